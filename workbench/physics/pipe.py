@@ -1,0 +1,148 @@
+"""Straight pipes, smooth or sand-rough. They are also the baseline of the other families."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from .blending import bridge
+from .correlation import Constants, Deviation, Inputs, Values, correlation
+from .family import UNSTATED, Family, Flag, Ratio, mean_deviation
+
+LAMINAR_NU = 4.364  # fully developed, uniform heat flux
+LAMINAR_END = 2300.0
+TURBULENT_FRICTION_START = 3000.0
+TURBULENT_START = 4000.0
+# Mean deviations of `friction` from Stanton and Pannell's smooth pipes, for Re from 2000 to 4000 and above.
+TRANSITION_DEVIATION = 0.15
+SMOOTH_DEVIATION = 0.02
+
+pipe_correlation = partial(correlation, family="pipe")
+
+
+@pipe_correlation(
+    "laminar",
+    output="f_darcy",
+    source="Hagen-Poiseuille flow",
+    ranges={"Re": (1, LAMINAR_END)},
+    deviation=Deviation(0.025, "measured on Stanton and Pannell (1914)"),
+)
+def laminar(Re: Values, *, C: Values = 64.0) -> Values:
+    """f_darcy = 64 / Re"""
+    return C / Re
+
+
+@pipe_correlation("blasius", output="f_darcy", source="Blasius (1913)", ranges={"Re": (3000, 1e5)})
+def blasius(Re: Values, *, C: Values = 0.3164, a: Values = -0.25) -> Values:
+    """f_darcy = 0.3164 Re^-0.25"""
+    return C * Re**a
+
+
+@pipe_correlation("petukhov", output="f_darcy", source="Petukhov (1970)", ranges={"Re": (3000, 5e6)})
+def petukhov(Re: Values, *, A: Values = 0.79, B: Values = 1.64) -> Values:
+    """f_darcy = (0.79 ln Re - 1.64)^-2"""
+    return (A * np.log(Re) - B) ** -2.0
+
+
+@pipe_correlation(
+    "colebrook",
+    output="f_darcy",
+    source="Colebrook (1939)",
+    ranges={"Re": (3000, 1e8), "ks_d": (0, 0.05)},
+    deviation=Deviation(0.091, "measured on Nikuradse (1933)"),
+)
+def colebrook(Re: Values, ks_d: Values, *, A: Values = 3.7, B: Values = 2.51) -> Values:
+    """1/sqrt(f_darcy) = -2 log10(ks_d/3.7 + 2.51/(Re sqrt(f_darcy)))"""
+    # Newton's method on t, the logarithm's value. The equation is convex in t, so it cannot diverge.
+    rough, viscous = ks_d / A, 2 / math.log(10) * B / Re
+    t = np.log(rough + 5.74 * Re**-0.9)
+    for _ in range(4):
+        argument = np.exp(t)
+        t = t - (argument - rough + viscous * t) / (argument + viscous)
+    return (math.log(10) / 2) ** 2 / (t * t)
+
+
+@pipe_correlation(
+    "sieder-tate",
+    output="Nu",
+    source="Sieder and Tate (1936), as quoted by Lopes and Salviano (2023)",
+    ranges={"Gz": (10, 1e4), "viscosity_ratio": (0.0044, 9.75)},
+    deviation=Deviation(0.15, "stated, as a standard deviation of 19%"),
+)
+def sieder_tate(
+    Gz: Values, viscosity_ratio: Values, *, C: Values = 1.86, a: Values = 1 / 3, b: Values = 0.14
+) -> Values:
+    """Nu = 1.86 Gz^(1/3) viscosity_ratio^0.14, with Gz = Re Pr d/L and bulk over wall viscosity"""
+    return C * Gz**a * viscosity_ratio**b
+
+
+@pipe_correlation(
+    "gnielinski",
+    output="Nu",
+    source="Gnielinski (1976), with Petukhov's friction factor",
+    ranges={"Re": (3000, 5e6), "Pr": (0.5, 2000)},
+    deviation=UNSTATED,
+)
+def gnielinski(Re: Values, Pr: Values, *, C: Values = 1.0, Re0: Values = 1000.0, B: Values = 12.7) -> Values:
+    """Nu = (f/8) (Re - 1000) Pr / (1 + 12.7 sqrt(f/8) (Pr^(2/3) - 1)), with Darcy's f"""
+    eighth = petukhov.formula(Re) / 8
+    return C * eighth * (Re - Re0) * Pr / (1 + B * np.sqrt(eighth) * (Pr ** (2 / 3) - 1))
+
+
+def friction(x: Inputs, constants: Constants) -> Values:
+    turbulent = partial(colebrook.using(constants), ks_d=x["ks_d"])
+    return bridge(x["Re"], LAMINAR_END, TURBULENT_FRICTION_START, laminar.using(constants), turbulent)
+
+
+def nusselt(x: Inputs, constants: Constants, laminar_nu: float = LAMINAR_NU) -> Values:
+    turbulent = partial(gnielinski.using(constants), Pr=x["Pr"])
+    return bridge(x["Re"], LAMINAR_END, TURBULENT_START, lambda Re: laminar_nu, turbulent)
+
+
+def smooth_friction(x: Inputs) -> Values:
+    return friction({"Re": x["Re"], "ks_d": 0.0}, {})
+
+
+def smooth_nusselt(x: Inputs) -> Values:
+    return nusselt(x, {})
+
+
+def roughness_reynolds(x: Inputs) -> Values:
+    return x["Re"] * x["ks_d"] * np.sqrt(friction(x, {}) / 8)
+
+
+def deviation(x: Inputs) -> tuple[Values, Values]:
+    transitional = (x["Re"] > 2000) & (x["Re"] < TURBULENT_START)
+    turbulent = np.where(x["ks_d"] > 0, mean_deviation(colebrook), SMOOTH_DEVIATION)
+    settled = np.where(x["Re"] <= 2000, mean_deviation(laminar), turbulent)
+    widening = np.where(transitional, 2.0, 1.0)
+    return np.where(transitional, TRANSITION_DEVIATION, settled), widening * mean_deviation(gnielinski)
+
+
+def cautions(x: Inputs) -> list[Flag]:
+    rough = (x["Re"] > LAMINAR_END) & (roughness_reynolds(x) > 5)
+    return [
+        Flag(rough, "Nu is that of a smooth wall, and ks_d is large enough to raise it", about="Nu"),
+        Flag(x["Re"] < LAMINAR_END, "laminar Nu is fully developed, with no buoyancy", about="Nu"),
+    ]
+
+
+PIPE = Family(
+    name="pipe",
+    title="Straight pipe, smooth or rough",
+    geometry=("ks_d",),
+    defaults={"ks_d": 0.0},
+    ranges={"Re": (1, 5e6), "ks_d": (0, 0.05), "Pr": (0.5, 2000)},
+    ratios={"ks_d": (Ratio("ks", "d"),)},
+    friction=friction,
+    nusselt=nusselt,
+    smooth_friction=smooth_friction,
+    smooth_nusselt=smooth_nusselt,
+    transition=lambda x: (LAMINAR_END, TURBULENT_START),
+    deviation=deviation,
+    parts={"f_darcy": (laminar, colebrook), "Nu": (gnielinski,)},
+    features=lambda x: {"roughness Reynolds number": np.log(1 + roughness_reynolds(x))},
+    friction_trends={"ks_d": 1},
+    impossible=lambda x: [Flag(x["ks_d"] >= 0.5, "impossible pipe: ks_d must be below 0.5")],
+    cautions=cautions,
+)

@@ -1,0 +1,175 @@
+"""The default wire-coil model: the paper's equations, joined so that nothing steps in Re or geometry."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from . import pipe
+from . import wire_coil_equations as printed
+from .blending import bridge, clip, mix, ramp
+from .correlation import Constants, Correlation, Deviation, Inputs, Values
+from .family import UNSTATED, Calibration, Family, Flag, Ratio, mean_deviation
+from .wire_coil_equations import HIGH_TSP, LOW_TSP, THICK_WIRE, THIN_WIRE, transition, tsp, tsp_class
+
+REGIME_BLEND = 1.1  # neighbouring regimes are mixed within this factor of a critical Reynolds number
+CLASS_BLEND = 1.5  # neighbouring classes are mixed within this factor of a TSP limit
+ABRUPT_ZONE = (0.8, 1.5)  # in multiples of Re_cl; W04 goes from 2.0 to 6.5 times the smooth tube's friction
+SMOOTH_LAMINAR_NU = 6.7  # the mean of Table 5's laminar smooth tube, which is in mixed convection
+TABLE_4_DEVIATION = 0.066  # of `friction`, on Table 4
+NO_EQUATION_DEVIATION = 0.25  # assumed, where the paper gives no equation
+
+
+def smooth_friction(x: Inputs) -> Values:
+    """The baseline behind Table 4's ratios: laminar up to Re = 2000, and Blasius from 3000."""
+    return bridge(x["Re"], 2000.0, 3000.0, pipe.laminar.formula, pipe.blasius.formula)
+
+
+def friction(x: Inputs, constants: Constants) -> Values:
+    Re, p_d, e_d = x["Re"], x["p_d"], x["e_d"]
+    start, end = transition(x)
+
+    def curve(equation: Correlation, wire: Values = e_d) -> Callable[[Values], Values]:
+        return partial(equation.using(constants), p_d=p_d, e_d=wire)
+
+    def joined(laminar: Correlation, transitional: Correlation, turbulent: Correlation) -> Values:
+        first = curve(laminar)(Re)
+        # Equation 1.5 is a difference of large terms, and turns negative below its regime.
+        inside = clip(Re, start, end)
+        second = np.maximum(curve(transitional)(inside), 16 / inside)
+        early = mix(first, second, ramp(Re, start / REGIME_BLEND, start * REGIME_BLEND))
+        return mix(early, curve(turbulent)(Re), ramp(Re, end / REGIME_BLEND, end * REGIME_BLEND))
+
+    def bridged(laminar: Correlation, turbulent: Correlation, wire: Values) -> Values:
+        # Equation 1.6 is misprinted, and the thick wire's transitional constant is not given.
+        return bridge(Re, start, end, curve(laminar, wire), curve(turbulent, wire))
+
+    thin = bridged(printed.laminar_thin, printed.turbulent_thin, np.minimum(e_d, THIN_WIRE))
+    thick = bridged(printed.laminar_thick, printed.turbulent_thick, np.maximum(e_d, THICK_WIRE))
+    intermediate = mix(thin, thick, ramp(e_d, THIN_WIRE, THICK_WIRE))
+    low = joined(printed.laminar_low, printed.transition_low, printed.turbulent_low)
+    high = joined(printed.laminar_high, printed.transition_high, printed.turbulent_high)
+
+    shape = tsp(p_d, e_d)
+    lower = mix(low, intermediate, ramp(shape, LOW_TSP / CLASS_BLEND, LOW_TSP * CLASS_BLEND))
+    fanning = mix(lower, high, ramp(shape, HIGH_TSP / CLASS_BLEND, HIGH_TSP * CLASS_BLEND))
+    return np.maximum(4 * fanning, smooth_friction(x))
+
+
+@printed.coil_correlation(
+    "garcia-2005",
+    output="Nu",
+    source="García, Vicente and Viedma (2005), doi:10.1016/j.ijheatmasstransfer.2005.04.024",
+    ranges={"Re": (2000, 8000), "p_d": printed.RANGES["p_d"], "Pr": (2.5, 170)},
+    deviation=UNSTATED,
+)
+def garcia_2005(
+    Re: Values,
+    p_d: Values,
+    Pr: Values,
+    *,
+    C: Values = 0.132,
+    a: Values = 0.72,
+    b: Values = -0.372,
+    c: Values = 0.37,
+) -> Values:
+    """Nu = 0.132 p_d^-0.372 Re^0.72 Pr^0.37, in turbulent flow"""
+    return C * p_d**b * Re**a * Pr**c
+
+
+@printed.coil_correlation(
+    "wire-coil-onset",
+    output="turbulent_share",
+    source=f"This project's fit to Table 5 of {printed.SOURCE}",
+    ranges={"Re": (300, 2000), "e_d": (0.071, 0.2)},
+    deviation=Deviation(0.16, "measured, on Nu of coils left out of the fit"),
+)
+def onset(Re: Values, e_d: Values, *, K: Values = 67.06, m: Values = 1.876) -> Values:
+    """The share of turbulent Nu that a coil reaches, 1 / (1 + (67.06 / (Re e_d))^1.876)"""
+    return 1 / (1 + (K / (Re * e_d)) ** m)
+
+
+def nusselt(x: Inputs, constants: Constants) -> Values:
+    turbulent = garcia_2005.using(constants)(x["Re"], x["p_d"], x["Pr"])
+    disturbed = turbulent * onset.using(constants)(x["Re"], x["e_d"])
+    return (pipe.LAMINAR_NU**4 + disturbed**4.0) ** 0.25
+
+
+def near_abrupt_transition(x: Inputs) -> Values:
+    position = x["Re"] / transition(x)[0]
+    return printed.in_group("low", x) & (position >= ABRUPT_ZONE[0]) & (position <= ABRUPT_ZONE[1])
+
+
+def without_equation(x: Inputs) -> Values:
+    return ~np.any([printed.in_group(group, x) for group in ("low", "thin", "thick", "high")], axis=0)
+
+
+def deviation(x: Inputs) -> tuple[Values, Values]:
+    spread = np.where(without_equation(x), NO_EQUATION_DEVIATION, TABLE_4_DEVIATION)
+    for equation in printed.FRICTION_EQUATIONS.values():
+        assert equation.applies is not None
+        spread = np.maximum(spread, equation.applies(x) * mean_deviation(equation))
+    # Between two classes whose equations disagree, the blend is a guess.
+    guessed = np.abs(np.log(tsp(x["p_d"], x["e_d"]) / LOW_TSP)) < np.log(CLASS_BLEND)
+    return np.maximum(spread, guessed * NO_EQUATION_DEVIATION), mean_deviation(onset)
+
+
+def cautions(x: Inputs) -> list[Flag]:
+    gap = without_equation(x)
+    untested = (x["p_d"] < 0.495) | (x["p_d"] > 1.505) | (x["e_d"] > 0.201) | (x["Pr"] < 4) | (x["Pr"] > 8.5)
+    return [
+        Flag(near_abrupt_transition(x), "near this low-TSP coil's abrupt transition, where flow is unstable"),
+        Flag(
+            gap & (x["e_d"] < THICK_WIRE),
+            "no published friction equation for this e_d: interpolated between e_d = 0.1 and 0.2",
+            about="f_darcy",
+        ),
+        Flag(
+            gap & (x["e_d"] > THICK_WIRE),
+            "no published friction equation for e_d above 0.2 at intermediate TSP",
+            extrapolates=True,
+            about="f_darcy",
+        ),
+        Flag(untested, "Nu was measured only in water, for p_d 0.5 to 1.5 and e_d up to 0.2", about="Nu"),
+    ]
+
+
+def impossible_helix(x: Inputs) -> list[Flag]:
+    return [
+        Flag(x["p_d"] <= x["e_d"], "impossible coil: the pitch p_d must exceed the wire thickness e_d"),
+        Flag(x["e_d"] >= 0.5, "impossible coil: e_d must be below 0.5"),
+    ]
+
+
+def describe(x: Inputs) -> dict[str, Values]:
+    start, end = transition(x)
+    geometry = x["p_d"], x["e_d"]
+    return {"tsp": tsp(*geometry), "tsp_class": tsp_class(*geometry), "Re_cl": start, "Re_ct": end}
+
+
+WIRE_COIL = Family(
+    name="wire-coil",
+    title="Tube with a wire-coil insert",
+    geometry=("p_d", "e_d"),
+    ranges={**printed.RANGES, "Pr": garcia_2005.ranges["Pr"]},
+    ratios={"p_d": (Ratio("p", "d"),), "e_d": (Ratio("e", "d"),)},
+    friction=friction,
+    nusselt=nusselt,
+    smooth_friction=smooth_friction,
+    smooth_nusselt=lambda x: pipe.nusselt(x, {}, SMOOTH_LAMINAR_NU),
+    transition=transition,
+    deviation=deviation,
+    parts={
+        "f_darcy": tuple(eq for eq in printed.FRICTION_EQUATIONS.values() if not eq.caution),
+        "Nu": (onset, garcia_2005),
+    },
+    features=lambda x: {
+        "TSP": np.log(tsp(x["p_d"], x["e_d"])),
+        "Re/Re_cl": np.log(x["Re"] / transition(x)[0]),
+    },
+    friction_trends={"e_d": 1},
+    impossible=impossible_helix,
+    cautions=cautions,
+    describe=describe,
+    calibration=Calibration("wire-coil-nusselt", onset, {"K": 100.0, "m": 1.0}),
+)

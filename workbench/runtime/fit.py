@@ -1,0 +1,67 @@
+"""One fitted output of a model file: its value, its interval and its standing among the data."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..physics.family import Flag
+from . import predictor
+from .space import DATA_RADIUS, RANGE_TOLERANCE, Input, coordinates, nearest, numeric_columns, widening
+
+
+class Estimate(NamedTuple):
+    value: np.ndarray
+    half_width: np.ndarray  # of the 90% interval: in the logarithm where the link is "log"
+    distance: np.ndarray
+    on_data: np.ndarray
+    flags: list[Flag]
+
+
+class Fit:
+    def __init__(self, document: Mapping[str, Any]) -> None:
+        self.document = document
+        self.target: str = document["target"]
+        self.family: str | None = document["family"]
+        self.inputs = [Input(**entry) for entry in document["inputs"]]
+        self.is_log: bool = document["link"] == "log"
+        self.uses_prior: bool = document["uses_prior"]
+        self.notes: list[str] = document["notes"]
+        self.origin: str = document["support"]["origin"]
+        self.points = np.array(document["support"]["points"], dtype=float)
+        self._half_width = float(document["interval"]["half_width"])
+        self._reference = float(document["interval"]["reference_distance"])
+        self._predict = predictor.build(document["predictor"])
+        self._axes = [entry.name for entry in self.inputs for _ in entry.levels or [None]]
+        self._limits = [
+            (axis, *self._tolerated(entry), f"{entry.name} is outside the fitted data ({entry.span()})")
+            for entry in self.inputs
+            if not entry.levels
+            for axis in [self._axes.index(entry.name)]
+        ]
+
+    @staticmethod
+    def _tolerated(entry: Input) -> tuple[float, float]:
+        low, high = (float(entry.coordinate(limit)) / entry.scale for limit in (entry.low, entry.high))
+        return low - RANGE_TOLERANCE, high + RANGE_TOLERANCE
+
+    def estimate(self, x: Mapping[str, np.ndarray], rows: int) -> Estimate:
+        columns = numeric_columns(self.inputs, x)
+        position = coordinates(self.inputs, columns)
+        distance, offsets = nearest(self.points, position)
+        flags = []
+        inside = np.ones(rows, dtype=bool)
+        for axis, low, high, message in self._limits:
+            beyond = (position[:, axis] < low) | (position[:, axis] > high)
+            if beyond.any():
+                flags.append(Flag(beyond, message))
+                inside &= ~beyond
+        gap = inside & (distance > DATA_RADIUS)
+        if gap.any():
+            widest = np.abs(offsets).argmax(axis=1)
+            message = "within each input's range, but far from every tested point, most of all in {}"
+            flags += [
+                Flag(gap & (widest == axis), message.format(name)) for axis, name in enumerate(self._axes)
+            ]
+        half_width = self._half_width * widening(distance, self._reference)
+        return Estimate(self._predict(columns, rows), half_width, distance, inside & ~gap, flags)

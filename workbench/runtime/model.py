@@ -1,0 +1,181 @@
+"""A model: fitted outputs, a family's published correlations, or both."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..physics import Family, InputError, get_family
+from ..physics.family import ASSUMED_PR, FRICTION_OUTPUTS, HEAT_OUTPUTS, OUTPUTS, Flag, enhancement
+from . import published
+from .fit import Fit
+from .inputs import InputReader
+from .space import Input
+
+SUPPORT = np.array(["data", "correlation", "extrapolation"], dtype=object)
+DATA, CORRELATION, EXTRAPOLATION = range(3)
+WIDEST = 20.0  # a half-width in the logarithm past which an interval says nothing more, and would overflow
+
+
+class Band(NamedTuple):
+    value: np.ndarray
+    half_width: np.ndarray
+    is_log: bool = True
+
+
+def basis_of(output: str) -> set[str]:
+    """Which of a family's two correlations, "f_darcy" and "Nu", an output rests on."""
+    return (
+        {"f_darcy"} if output in FRICTION_OUTPUTS else {"Nu"} if output in HEAT_OUTPUTS else {"f_darcy", "Nu"}
+    )
+
+
+class Model:
+    def __init__(self, name: str, fits: Sequence[Fit] = (), family: str | None = None) -> None:
+        families = {fit.family for fit in fits if fit.family} | ({family} if family else set())
+        if len(families) > 1:
+            raise InputError(
+                f"Models of different families cannot be combined: {', '.join(sorted(families))}."
+            )
+        self.name = name
+        self.fits = list(fits)
+        self.family: Family | None = get_family(families.pop()) if families else None
+        self.inputs = self._gather_inputs()
+        self.reader = InputReader(self.inputs, self.family)
+        self.outputs = list(
+            dict.fromkeys([fit.target for fit in fits] + list(OUTPUTS if self.family else ()))
+        )
+
+    def _gather_inputs(self) -> list[Input]:
+        inputs: dict[str, Input] = {}
+        for entry in (entry for fit in self.fits for entry in fit.inputs):
+            if inputs.setdefault(entry.name, entry).unit != entry.unit:
+                raise InputError(f"The models cannot be combined: they have {entry.name} in different units.")
+        if self.family:
+            defaults = {"Pr": ASSUMED_PR, **self.family.defaults}
+            for name in self.family.inputs:
+                inputs.setdefault(
+                    name, Input(name, "", *self.family.ranges[name], default=defaults.get(name))
+                )
+        return list(inputs.values())
+
+    def predict(self, /, **inputs: Any) -> dict[str, Any]:
+        """Inputs are numbers, arrays, Series or text such as "7mm". Scalars in give scalars out."""
+        return self.predict_columns(inputs)
+
+    def predict_columns(
+        self, given: Mapping[str, Any], units: Mapping[str, str] | None = None
+    ) -> dict[str, Any]:
+        """Bad input raises for a single point. In a batch, the row gets empty outputs and a note."""
+        with np.errstate(all="ignore"):
+            x, shape, errors, notes = self.reader.read(given, units or {})
+            rows = len(next(iter(x.values())))
+            errors = [flag for flag in errors if flag.rows.any()]
+            results, flags = self._evaluate(x, rows)
+        failed = _any_of(errors, rows)
+        unphysical = results.pop(None) & ~failed
+        if unphysical.any():
+            errors += self._explain(unphysical, x)
+            failed |= unphysical
+        flags = notes + flags
+        if errors:
+            if not shape:
+                raise InputError("; ".join(flag.message for flag in errors) + ".")
+            flags = errors + [flag._replace(rows=flag.rows & ~failed) for flag in flags]
+            for name, values in results.items():
+                results[name] = np.where(failed, None if values.dtype == object else np.nan, values)
+        table = {**x, **results, "note": _join_notes(flags, rows)}
+        return {name: values.reshape(shape) if shape else values.item() for name, values in table.items()}
+
+    def _explain(self, rows: np.ndarray, x: Mapping[str, np.ndarray]) -> list[Flag]:
+        causes = [
+            Flag(rows & (x[entry.name] <= 0), f"{entry.name} must be greater than zero for this model")
+            for entry in self.inputs
+            if not entry.levels and entry.low > 0
+        ]
+        causes.append(
+            Flag(rows & ~_any_of(causes, len(rows)), "the model has no physical value at these inputs")
+        )
+        return [cause for cause in causes if cause.rows.any()]
+
+    def _evaluate(self, x: Mapping[str, np.ndarray], rows: int) -> tuple[dict[Any, np.ndarray], list[Flag]]:
+        """The output columns, with the rows that have no valid value under the key None."""
+        stated = published.range_flags(self.family, x) if self.family else []
+        widths = published.half_widths(self.family, x, stated) if self.family else {}
+        support = np.full(rows, DATA if self.fits else CORRELATION)
+        if not self.fits:
+            support += published.extrapolating(stated, {"f_darcy", "Nu"}, rows)
+        bands, flags = {}, []
+        for fit in self.fits:
+            value, half_width, distance, on_data, own_flags = fit.estimate(x, rows)
+            off_data: Any = EXTRAPOLATION
+            if fit.uses_prior:
+                basis = basis_of(fit.target)
+                off_data = CORRELATION + published.extrapolating(stated, basis, rows)
+                # Far from the data the model is its prior, and can be no surer than that.
+                prior_width = np.max([widths[part] for part in basis], axis=0)
+                half_width = np.maximum(half_width, (1 - np.exp(-distance * distance)) * prior_width)
+            level = CORRELATION if fit.origin == "synthetic" else DATA
+            support = np.maximum(support, np.where(on_data, level, off_data))
+            bands[fit.target] = Band(value, half_width, fit.is_log)
+            flags += own_flags + [Flag(True, note) for note in fit.notes]
+        results: dict[Any, np.ndarray] = {}
+        if self.family:
+            flags += self._add_family_outputs(self.family, x, bands, widths) + stated
+            results = {
+                "regime": self.family.regime(x),
+                **(self.family.describe(x) if self.family.describe else {}),
+            }
+        valid = np.ones(rows, dtype=bool)
+        for name, (value, half_width, is_log) in bands.items():
+            spread = np.exp(np.minimum(half_width, WIDEST)) if is_log else half_width
+            low, high = (value / spread, value * spread) if is_log else (value - spread, value + spread)
+            results |= {name: value, f"{name}_low": low, f"{name}_high": high}
+            valid &= (low > (0 if is_log else -np.inf)) & (high < np.inf)
+        return {**results, "support": SUPPORT[support], None: ~valid}, flags
+
+    @staticmethod
+    def _add_family_outputs(
+        family: Family, x: Mapping[str, np.ndarray], bands: dict[str, Band], widths: Mapping[str, np.ndarray]
+    ) -> list[Flag]:
+        """Fill in the family's outputs, from the fitted ones where they follow from those."""
+        flags, any_fitted = [], bool(bands)
+        for label, names in (("friction", FRICTION_OUTPUTS), ("Nu", HEAT_OUTPUTS)):
+            fitted = next((name for name in names if name in bands), None)
+            if fitted:
+                base, width = bands[fitted].value * family.divisor(fitted, x), bands[fitted].half_width
+            else:
+                base, width = family.output(names[0], x), widths[names[0]]
+                flags.append(Flag(any_fitted, f"{label} is from the published correlation, not the fit"))
+            for name in names:
+                bands.setdefault(name, Band(base / family.divisor(name, x), width))
+        heat, friction = bands["Nu_ratio"], bands["f_ratio"]
+        width = np.hypot(heat.half_width, friction.half_width / 3)
+        bands.setdefault("tef", Band(enhancement(heat.value, friction.value), width))
+        return flags
+
+
+def _any_of(flags: Sequence[Flag], rows: int) -> np.ndarray:
+    result = np.zeros(rows, dtype=bool)
+    for flag in flags:
+        result |= flag.rows
+    return result
+
+
+def _join_notes(flags: Sequence[Flag], rows: int) -> np.ndarray:
+    """Each row's messages, joined once for each distinct combination."""
+    texts: list[tuple[str, ...]] = [()]
+    codes = np.zeros(rows, dtype=np.intp)
+    for where, message, _, _ in flags:
+        count = rows if where is True else np.count_nonzero(where)
+        if count == rows:
+            texts = [(*text, message) for text in texts]
+        elif count:
+            codes = 2 * codes + where
+            present = np.bincount(codes) > 0
+            texts = [
+                (*texts[code // 2], message) if code % 2 else texts[code // 2]
+                for code in np.flatnonzero(present)
+            ]
+            codes = (present.cumsum() - 1)[codes]
+    return np.array(["; ".join(dict.fromkeys(text)) for text in texts], dtype=object)[codes]

@@ -1,0 +1,75 @@
+"""The glossary: matching names as people type them to the names that models use."""
+
+import re
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+
+from ..physics import InputError
+
+_ALIASES = {
+    "Re": "reynolds, reynolds number, reynolds no, re number, re d",
+    "Pr": "prandtl, prandtl number, prandtl no, pr number",
+    "Nu": "nusselt, nusselt number, nusselt no, nu number, nu d",
+    "f": "friction, friction factor, friction coefficient",
+    "f_darcy": "darcy, darcy f, darcy friction, darcy friction factor, friction factor darcy, f d",
+    "f_fanning": "fanning, fanning f, fanning friction, fanning friction factor, friction factor fanning",
+    "f_ratio": "f f0, f fs, fw fs, friction ratio",
+    "Nu_ratio": "nu nu0, nu nus, nusselt ratio",
+    "tef": "thermal enhancement factor",
+    "p_d": "pitch ratio, pitch diameter ratio",
+    "e_d": "wire diameter ratio, height ratio",
+    "ks_d": "relative roughness, eps d, ε d",
+    "twist_ratio": "twist",
+    "thickness_ratio": "delta d, δ d",
+    "curvature": "curvature ratio",
+    "gamma": "γ",
+    "d": "diameter, tube diameter, inner diameter, bore, d i",
+    "p": "pitch, coil pitch",
+    "e": "wire diameter, wire thickness, rib height",
+    "D": "coil diameter, d c",
+    "R": "coil radius",
+    "ks": "roughness",
+    "delta": "δ, tape thickness",
+    "L": "length, tube length",
+    "mass_flow": "mass flow rate, m, mdot, m dot, ṁ, g",
+    "volume_flow": "volume flow rate, volumetric flow, volumetric flow rate, vdot, v dot",
+    "dp": "pressure drop, pressure loss, δp, delta p, d p",
+    "T_in": "tin, inlet temperature, t inlet",
+    "T_out": "tout, outlet temperature, t outlet",
+    "T_wall": "twall, wall temperature, tw, t w",
+    "T_fluid": "fluid temperature, bulk temperature, t bulk, tb, t b, tf, t f, temperature, t",
+    "Q": "heat input, heat rate, heat, power, heater power",
+    "heat_flux": "flux",
+    "voltage": "volts",
+    "current": "amps, i",
+}
+
+
+def _words(name: str) -> str:
+    # Only separators are folded: names such as "a+b" and "a*b" must stay apart.
+    return " ".join(re.split(r"[\s_/.()\[\]-]+", name.lower())).strip() or name
+
+
+_STANDARD = {alias.strip(): name for name, aliases in _ALIASES.items() for alias in aliases.split(",")}
+_STANDARD |= {_words(name): name for name in _ALIASES if name != "D"}
+
+
+@lru_cache(maxsize=4096)
+def standard_name(name: str) -> str | None:
+    """The glossary's name for a header, such as "Re" for "Reynolds number"."""
+    return name if name in _ALIASES else _STANDARD.get(_words(name))
+
+
+def find_name(wanted: str, available: Iterable[str], reserved: Collection[str] = ()) -> str | None:
+    """Which of `available` means `wanted`. An exact match wins, and a `reserved` name means only itself."""
+    choices = list(available)
+    if wanted in choices:
+        return wanted
+    choices = [choice for choice in choices if choice not in reserved]
+    standard = standard_name(wanted)
+    matches = [choice for choice in choices if _words(choice) == _words(wanted)]
+    if not matches and standard is not None:
+        matches = [choice for choice in choices if standard_name(choice) == standard]
+    if len(matches) > 1:
+        raise InputError(f"'{matches[0]}' and '{matches[1]}' could both mean {wanted}. Rename or remove one.")
+    return matches[0] if matches else None

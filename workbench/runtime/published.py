@@ -1,0 +1,45 @@
+"""A family's unfitted model: its stated range, and intervals from its measured or stated deviations."""
+
+import numpy as np
+
+from ..physics import Family
+from ..physics.correlation import Inputs, outside
+from ..physics.family import Flag
+
+MEAN_DEVIATION_TO_90 = 2.06  # for normal errors: 1.645 standard deviations, of 1.253 mean deviations each
+WIDENING_PER_LOG_EXCESS = 3.0
+
+
+def range_flags(family: Family, x: Inputs) -> list[Flag]:
+    """Where the correlations leave their stated range, and the family's own cautions."""
+    flags = [
+        Flag(
+            outside(x[name], (low, high)),
+            f"{name} is outside the correlation's range ({low:g} to {high:g})",
+            extrapolates=True,
+            about="Nu" if name == "Pr" else "",
+        )
+        for name, (low, high) in family.ranges.items()
+    ]
+    return flags + family.cautions(x)
+
+
+def half_widths(family: Family, x: Inputs, flags: list[Flag]) -> dict[str, np.ndarray]:
+    """Half-widths of the 90% intervals of log f_darcy and log Nu."""
+    widths = {}
+    for output, deviation in zip(("f_darcy", "Nu"), family.deviation(x), strict=True):
+        factor = 1.0 + 0.5 * extrapolating(flags, {output}, len(x["Re"]))
+        for name in family.inputs_of(output):
+            low, high = family.ranges[name]
+            excess = np.maximum(x[name] / high, low / x[name] if low else 0.0)
+            factor = factor + WIDENING_PER_LOG_EXCESS * np.log(np.maximum(excess, 1.0))
+        widths[output] = MEAN_DEVIATION_TO_90 * deviation * factor
+    return widths
+
+
+def extrapolating(flags: list[Flag], outputs: set[str], rows: int) -> np.ndarray:
+    result = np.zeros(rows, dtype=bool)
+    for flag in flags:
+        if flag.extrapolates and (not flag.about or flag.about in outputs):
+            result |= flag.rows
+    return result
