@@ -1,0 +1,1 @@
+"""Users' tables, the curated catalogue, synthetic samples, lab reduction and grid convergence."""

@@ -1,0 +1,83 @@
+"""Write rows as CSV or xlsx, whole or not at all, with users' text kept as text."""
+
+import csv
+import io
+import math
+import os
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..physics import InputError
+
+EXCEL_MAX_ROWS = 1_048_575
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Replace the file in one step, so that a failure leaves the old one."""
+    temporary = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            temporary.write_bytes(content)
+            temporary.replace(path)
+        finally:
+            temporary.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def _is_empty(value: Any) -> bool:
+    return value is None or (isinstance(value, float) and not math.isfinite(value))
+
+
+def csv_text(columns: Mapping[str, Sequence[Any]], separator: str = ",") -> str:
+    def cell(value: Any) -> Any:
+        if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+            return "'" + value
+        return "" if _is_empty(value) else f"{value:.15g}" if isinstance(value, float) else value
+
+    stream = io.StringIO()
+    writer = csv.writer(stream, delimiter=separator, lineterminator="\n")
+    writer.writerow(map(cell, columns))
+    writer.writerows(map(cell, row) for row in zip(*columns.values(), strict=True))
+    return stream.getvalue()
+
+
+def sheet_cell(sheet: Any, value: Any) -> Any:
+    """A cell to append to a worksheet. Text is marked as text, or a leading = would make it a formula."""
+    from openpyxl.cell import WriteOnlyCell
+
+    if not isinstance(value, str):
+        return None if _is_empty(value) else value
+    cell = WriteOnlyCell(sheet, re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", " ", value))
+    cell.data_type = "s"
+    return cell
+
+
+def workbook_bytes(book: Any) -> bytes:
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".tsv", ".txt"):
+        text = csv_text(columns, "," if suffix == ".csv" else "\t")
+        # Excel needs the byte-order mark to read anything but ASCII.
+        write_whole(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        return
+    if suffix != ".xlsx":
+        raise InputError(f"Cannot write {path}: the name must end in .csv, .tsv or .xlsx.")
+    if max(map(len, columns.values())) > EXCEL_MAX_ROWS:
+        raise InputError(f"A worksheet holds {EXCEL_MAX_ROWS:,} rows. Write a .csv file instead of {path}.")
+    from openpyxl import Workbook
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("Results")
+    sheet.freeze_panes = "A2"
+    for row in (columns, *zip(*columns.values(), strict=True)):
+        sheet.append([sheet_cell(sheet, value) for value in row])
+    write_whole(path, workbook_bytes(book))
