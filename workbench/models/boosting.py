@@ -1,0 +1,92 @@
+"""Gradient-boosted trees on what a prior leaves unexplained."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xgboost
+
+from ..formula import Expr, column
+from ..physics import FAMILIES
+from .residual import corrected, feature_matrix, features, residual_of
+from .sample import Fitted, Sample, formula_node
+
+DEFAULT_SETTINGS = {
+    "rounds": 80,
+    "max_depth": 3,
+    "learning_rate": 0.12,
+    "min_child_weight": 1.0,
+    "reg_lambda": 1.0,
+    "subsample": 0.8,
+    "colsample_bylevel": 0.8,
+}
+DEEPEST = 6  # the runtime holds a tree's leaves in 64 bits
+
+
+class Boosting:
+    """A sample prepared once, to be trained with many settings."""
+
+    def __init__(self, sample: Sample, prior: Expr, seed: int = 0) -> None:
+        self.sample, self.prior, self.seed = sample, prior, seed
+        self.features = features(sample)
+        self.trends = self._trends()
+        rest = residual_of(prior, sample)
+        self.x, self.weights = feature_matrix(self.features, sample), rest.linked_weights
+        goal = rest.linked(rest.y)
+        # XGBoost ignores gains below a fixed size, which a small target would never reach.
+        self.size = float(np.sqrt(np.mean(goal * goal))) or 1.0
+        self.goal = goal / self.size
+
+    def _trends(self) -> tuple[int, ...]:
+        """Monotone constraints. They hold for the whole output, so a correction to a correlation has none."""
+        if self.prior.op != "const" or not self.sample.family:
+            return (0,) * len(self.features)
+        family = FAMILIES[self.sample.family]
+        trends = dict(family.trends(self.sample.target))
+        # A physical group would let the output move against a trend, unless it is constrained or left out.
+        for name, expr in family.features({key: column(key) for key in family.inputs}).items():
+            if set(expr.names("input")) & set(trends):
+                self.features.pop(name, None)
+        return tuple(trends.get(name, 0) for name in self.features)
+
+    def matrix(self, rows: Any = slice(None)) -> xgboost.DMatrix:
+        return xgboost.DMatrix(self.x[rows], self.goal[rows], weight=self.weights[rows], nthread=1)
+
+    def train(self, matrix: xgboost.DMatrix, settings: Mapping[str, Any]) -> xgboost.Booster:
+        options = {name: value for name, value in settings.items() if name != "rounds"}
+        options |= {"nthread": 1, "seed": self.seed, "base_score": 0.0, "verbosity": 0}
+        options["max_depth"] = min(options["max_depth"], DEEPEST)
+        if any(self.trends):
+            options["monotone_constraints"] = self.trends
+        # Exact splits fall midway between tested values, and are quicker on a small table.
+        options["tree_method"] = "exact" if matrix.num_row() <= 500 else "hist"
+        return xgboost.train(options, matrix, settings["rounds"], verbose_eval=False)
+
+    def fit(self, settings: Mapping[str, Any] = DEFAULT_SETTINGS) -> Fitted:
+        if not self.features:
+            return Fitted(formula_node(self.prior))
+        node = {
+            "kind": "trees",
+            "features": [expr.program() for expr in self.features.values()],
+            "trees": export_trees(self.train(self.matrix(), settings), self.size),
+            "base": 0.0,
+        }
+        return Fitted(corrected(self.prior, node, self.sample), details={"settings": dict(settings)})
+
+
+def export_trees(booster: xgboost.Booster, factor: float = 1.0) -> list[dict[str, list[Any]]]:
+    """The booster's trees as the runtime reads them, with every leaf multiplied by `factor`."""
+    trees = json.loads(booster.save_raw("json"))["learner"]["gradient_booster"]["model"]["trees"]
+    return [
+        {
+            "feature": tree["split_indices"],
+            "left": tree["left_children"],
+            "right": tree["right_children"],
+            "value": [
+                value * factor if left == -1 else value
+                for value, left in zip(tree["split_conditions"], tree["left_children"], strict=True)
+            ],
+        }
+        for tree in trees
+    ]

@@ -1,0 +1,131 @@
+"""Published correlations as models: unfitted, as a prior, or with their constants refitted."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..formula import Expr, as_expr, column, parameter
+from ..physics import CORRELATIONS, FAMILIES, Correlation, InputError
+from ..physics.family import FRICTION_OUTPUTS, OUTPUTS
+from .formulas import PUBLISHED, fit_form
+from .inference import entry
+from .sample import Fitted, Sample, formula_node
+from .solver import Controls, Objective, solve
+
+CALIBRATION_SPAN = 10.0  # a recalibrated constant stays within this factor of its neutral start
+LONGEST_PRINTED = 120  # nodes
+# A constant is refitted only if this share of its effect is its own, and not that of those before it.
+INDEPENDENT_SHARE = 0.02
+ROWS_PER_CONSTANT = 2
+
+
+def has_prior(sample: Sample) -> bool:
+    return sample.family is not None and sample.target in OUTPUTS
+
+
+def _traced(sample: Sample, constants: Mapping[str, Mapping[str, Any]]) -> Expr:
+    family = FAMILIES[str(sample.family)]
+    return as_expr(family.output(sample.target, {name: column(name) for name in family.inputs}, constants))
+
+
+def family_prior(sample: Sample, recalibrate: bool) -> Expr:
+    """The family's default model. `recalibrate` refits, on this sample, the constants that we fitted."""
+    calibration = FAMILIES[str(sample.family)].calibration
+    if not recalibrate or calibration is None:
+        return _traced(sample, {})
+    start = calibration.neutral_start
+    expr = _traced(sample, {calibration.correlation.name: {name: parameter(name) for name in start}})
+    bounds = {name: (value / CALIBRATION_SPAN, value * CALIBRATION_SPAN) for name, value in start.items()}
+    relative = replace(sample, loss="log", weights=sample.linked_weights)
+    return solve(expr, relative, Controls(start=start, bounds=bounds, search=False)).expr
+
+
+def fit_published(sample: Sample, recalibrate: bool) -> Fitted:
+    node = formula_node(family_prior(sample, recalibrate))
+    return Fitted(node, formula=column(PUBLISHED), constants=0, uses_prior=True)
+
+
+def refit_template(name: str, sample: Sample) -> tuple[Expr, dict[str, float]]:
+    """A correlation or a family's model with its constants as parameters, and their published values."""
+    if name in CORRELATIONS:
+        source = CORRELATIONS[name]
+        arguments = {key: column(key) for key in source.inputs} | {key: parameter(key) for key in source.constants}
+        expr, factor = source.formula(**arguments), _conversion(source, sample.target)
+        return (expr if factor == 1 else factor * expr), source.constants
+    parts = refit_parts(name, sample.target)
+    constants = {part.name: {key: parameter(f"{part.name}.{key}") for key in part.constants} for part in parts}
+    old = {f"{part.name}.{key}": value for part in parts for key, value in part.constants.items()}
+    return _traced(sample, constants), old
+
+
+def refit_parts(family: str, target: str) -> tuple[Correlation, ...]:
+    if target not in OUTPUTS or target == "tef":
+        raise InputError(f"--refit {family} needs a target among {', '.join(OUTPUTS[:-1])}, not {target}.")
+    return FAMILIES[family].parts["f_darcy" if target in FRICTION_OUTPUTS else "Nu"]
+
+
+def _conversion(source: Correlation, target: str) -> float:
+    factors = {("f_fanning", "f_darcy"): 4.0, ("f_darcy", "f_fanning"): 0.25}
+    if target in OUTPUTS and target != source.output and (source.output, target) not in factors:
+        raise InputError(f"{source.name} gives {source.output}, so it cannot be refitted to {target}.")
+    return factors.get((source.output, target), 1.0)
+
+
+def fit_unchanged(name: str, sample: Sample) -> Fitted:
+    """One correlation with its published constants."""
+    expr, old = refit_template(name, sample)
+    return _readable(fit_form(expr, sample, Controls(fixed=old)))
+
+
+def fit_refit(name: str, sample: Sample, controls: Controls) -> Fitted:
+    """Refit the constants that these rows can determine. The others keep their published values."""
+    expr, old = refit_template(name, sample)
+    start = {**old, **controls.start, **controls.fixed}
+    free = _determinable(expr, sample, start, [key for key in old if key not in controls.fixed], name)
+    held = {key: value for key, value in start.items() if key not in free}
+    fitted = fit_form(expr, sample, replace(controls, start=start, fixed=held, search=False, steps=200))
+    fitted.uses_prior = name in FAMILIES
+    for key, value in old.items():
+        kept = key in held and key not in controls.fixed
+        found = entry(held[key], status="kept") if kept else fitted.parameters[key]
+        fitted.parameters[key] = found | {"published": value}
+    if count := len(held) - len(controls.fixed):
+        fitted.warnings.append(
+            f"{count} of the {len(old)} constants cannot be determined from these rows, and keep their published values."
+        )
+    return _readable(fitted)
+
+
+def _readable(fitted: Fitted) -> Fitted:
+    if fitted.formula is not None and fitted.formula.size() > LONGEST_PRINTED:
+        fitted.formula = None
+    return fitted
+
+
+@np.errstate(all="ignore")
+def _determinable(expr: Expr, sample: Sample, start: Mapping[str, float], wanted: list[str], name: str) -> list[str]:
+    objective = Objective(expr, sample, {})
+    jacobian = objective.jacobian(np.array([start[key] for key in objective.names]))
+    effects = dict(zip(objective.names, jacobian.T, strict=True))
+    chosen: list[str] = []
+    basis = np.empty((len(sample), 0))
+    quota: dict[str, float] = {}
+    for key in wanted:
+        part = key.rpartition(".")[0]
+        if part not in quota:
+            quota[part] = _rows_served(CORRELATIONS[part or name], sample, effects[key]) / ROWS_PER_CONSTANT
+        effect = effects[key] / (np.linalg.norm(effects[key]) or 1.0)
+        own = effect - basis @ (basis.T @ effect)
+        first = not any(other.rpartition(".")[0] == part for other in chosen)
+        if np.linalg.norm(own) > INDEPENDENT_SHARE and quota[part] >= (1 / ROWS_PER_CONSTANT if first else 1):
+            chosen.append(key)
+            quota[part] -= 1
+            basis = np.column_stack([basis, own / np.linalg.norm(own)])
+    return chosen
+
+
+def _rows_served(part: Correlation, sample: Sample, effect: np.ndarray) -> int:
+    touched = effect != 0
+    return int(np.count_nonzero(touched & part.applies(sample.columns) if part.applies else touched))

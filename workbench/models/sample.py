@@ -1,0 +1,108 @@
+"""What every kind of model is given, and what it returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from ..formula import Expr, column
+from ..runtime import predictor
+from ..runtime.space import Input, indicator
+
+SMALLEST_LOG_SCALE = 0.2  # so that an input which barely varies does not make every other value distant
+
+
+@dataclass(frozen=True)
+class Sample:
+    inputs: Sequence[Input]
+    columns: Mapping[str, np.ndarray]  # the numeric inputs, and an indicator for each level of the others
+    y: np.ndarray
+    weights: np.ndarray  # inverse variances of the residuals under `loss`, up to a factor
+    groups: np.ndarray  # a code for each geometry
+    is_log: bool  # the target is positive, and its errors are relative
+    loss: str = "log"
+    target: str = "y"
+    family: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def take(self, rows: np.ndarray) -> "Sample":
+        columns = {name: values[rows] for name, values in self.columns.items()}
+        return replace(
+            self, columns=columns, y=self.y[rows], weights=self.weights[rows], groups=self.groups[rows]
+        )
+
+    def at_most(self, rows: int, seed: int) -> "Sample":
+        if len(self) <= rows:
+            return self
+        return self.take(np.sort(np.random.default_rng(seed).choice(len(self), rows, replace=False)))
+
+    def linked(self, values: np.ndarray) -> np.ndarray:
+        """Values on the scale where errors add."""
+        with np.errstate(all="ignore"):
+            return np.log(values) if self.is_log else values
+
+    @property
+    def linked_weights(self) -> np.ndarray:
+        weights = self.weights * self.y**2 if self.is_log and self.loss != "log" else self.weights
+        return weights / weights.mean()
+
+    def varies(self, name: str) -> bool:
+        values = self.columns[name]
+        return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
+
+    def contrasts(self, entry: Input) -> list[str]:
+        """The indicators of a categorical input's levels in these rows, without the reference level."""
+        names = [indicator(entry.name, level) for level in entry.levels]
+        return [name for name in names if self.columns[name].any()][1:]
+
+
+@dataclass
+class Fitted:
+    node: dict[str, Any]  # a predictor, as the model file holds it
+    formula: Expr | None = None  # for people to read: the prior is a name in it
+    parameters: dict[str, dict[str, Any]] = field(default_factory=dict)
+    constants: float = np.inf  # how many were fitted; a learner has no such count
+    uses_prior: bool = False  # it rests on a family's correlation
+    warnings: list[str] = field(default_factory=list)
+    details: dict[str, Any] = field(default_factory=dict)
+
+    def predict(self, sample: Sample) -> np.ndarray:
+        with np.errstate(all="ignore"):
+            return predictor.build(self.node)(sample.columns, len(sample))
+
+
+def percent_errors(predicted: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Signed errors in percent: of each value, or of the mean size where the target reaches zero."""
+    one_sign = y.min() > 0 or y.max() < 0
+    return 100 * (predicted - y) / (np.abs(y) if one_sign else np.abs(y).mean() or 1.0)
+
+
+def formula_node(expr: Expr) -> dict[str, Any]:
+    return {"kind": "formula", "program": expr.program()}
+
+
+def describe_input(name: str, values: np.ndarray, unit: str = "", default: float | None = None) -> Input:
+    if values.dtype == object:
+        return Input(name, levels=sorted(set(values)))
+    low, high = float(values.min()), float(values.max())
+    if low < 0 or high == 0:
+        return Input(name, unit, low, high, None, (high - low) or abs(high) or 0.01, default)
+    offset = 0.0 if low > 0 else float(values[values > 0].min()) / 2
+    span = float(np.log(high + offset) - np.log(low + offset))
+    return Input(name, unit, low, high, offset, max(span, SMALLEST_LOG_SCALE) if span else 1.0, default)
+
+
+def coordinate(entry: Input) -> Expr:
+    """`Input.coordinate` as an expression."""
+    x: Any = column(entry.name)
+    return x if entry.offset is None else np.log(x + entry.offset if entry.offset else x)
+
+
+def plain_sample(columns: Mapping[str, np.ndarray], y: np.ndarray, loss: str | None = None) -> Sample:
+    """A sample of unweighted rows, with no family and no geometries."""
+    loss = loss or ("log" if y.min() > 0 else "absolute")
+    inputs = [describe_input(name, values) for name, values in columns.items()]
+    return Sample(inputs, columns, y, np.ones(len(y)), np.arange(len(y)), loss == "log", loss)

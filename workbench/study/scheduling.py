@@ -1,0 +1,65 @@
+"""Run independent tasks here, on local processes or on a Dask cluster, with the same results."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from typing import Any
+
+from ..physics import InputError
+
+CONNECT_SECONDS = 5
+
+Task = tuple[Callable[..., Any], tuple[Any, ...]]
+
+
+@cache
+def _thread_pools() -> Any:
+    import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be found)
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _run(position: int, task: Task) -> tuple[int, Any]:
+    # One thread: sums then add up in one order wherever the task runs. The limit is for the whole process,
+    # so it is not lifted while a neighbouring task may still be running.
+    _thread_pools().limit(limits=1)
+    return position, task[0](*task[1])
+
+
+class Scheduler:
+    def __init__(self, jobs: int = -1, address: str | None = None) -> None:
+        if jobs == 0 or jobs < -1:
+            raise InputError("--jobs must be a positive number, or -1 for every core.")
+        self.jobs, self.address = jobs, address
+
+    def run(self, tasks: Sequence[Task], quick: bool) -> Iterator[tuple[int, Any]]:
+        """Each task's position and result, as it finishes. Quick tasks are not worth a process."""
+        with _thread_pools().limit(limits=1):
+            if self.address:
+                yield from self._on_cluster(tasks)
+            elif quick or self.jobs == 1:
+                yield from (_run(position, task) for position, task in enumerate(tasks))
+            else:
+                from joblib import Parallel, delayed
+
+                parallel = Parallel(self.jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+                yield from parallel(delayed(_run)(position, task) for position, task in enumerate(tasks))
+
+    def _on_cluster(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:
+        try:
+            from distributed import Client, as_completed
+        except ImportError:
+            raise InputError("--scheduler needs Dask. Install the workbench with its extra, [dask].") from None
+        try:
+            client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"--scheduler: no Dask scheduler answers at {self.address} ({error}).") from None
+        with client:
+            try:
+                client.wait_for_workers(1, timeout=6 * CONNECT_SECONDS)
+            except TimeoutError:
+                raise InputError(f"The Dask scheduler at {self.address} has no workers.") from None
+            # Bound first, or Dask would take the tuples and dicts inside for parts of its own graph.
+            futures = [client.submit(partial(_run, *numbered), pure=False) for numbered in enumerate(tasks)]
+            for future in as_completed(futures, loop=client.loop):
+                yield future.result()

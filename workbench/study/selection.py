@@ -1,0 +1,49 @@
+"""Choose among scored candidates without chasing noise."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import stdtrit
+
+FEW_FOLDS = 4
+# The most accuracy that simplicity may cost, as a share of the lowest error, however noisy the scores.
+MOST_GIVEN_UP, MOST_GIVEN_UP_WITH_FEW = 0.15, 0.75
+AVERAGED = 3
+AVERAGED_WITHIN = 1.6  # times the lowest error
+INDISTINGUISHABLE = 0.005  # percent
+
+
+def _margin(difference: np.ndarray, folds: list[np.ndarray]) -> float:
+    """How large a mean difference in errors chance could give: a standard error, or more with few folds."""
+    means = [difference[fold].mean() for fold in folds]
+    error = np.std(means, ddof=1) / np.sqrt(len(folds))
+    return float(error * (stdtrit(len(folds) - 1, 0.95) if len(folds) <= FEW_FOLDS else 1.0))
+
+
+def choose(errors: Mapping[str, np.ndarray], folds: list[np.ndarray]) -> str:
+    """The first candidate, in order of simplicity, that the lowest-scoring one does not clearly beat."""
+    lowest = errors[min(errors, key=lambda name: errors[name].mean())]
+    limit = (MOST_GIVEN_UP_WITH_FEW if len(folds) <= FEW_FOLDS else MOST_GIVEN_UP) * lowest.mean()
+    return next(
+        name
+        for name, own in errors.items()
+        if (own - lowest).mean() <= min(_margin(own - lowest, folds), limit) + INDISTINGUISHABLE
+    )
+
+
+def to_average(errors: Mapping[str, np.ndarray]) -> list[str]:
+    ranked = sorted(errors, key=lambda name: errors[name].mean())[:AVERAGED]
+    return [name for name in ranked if errors[name].mean() <= AVERAGED_WITHIN * errors[ranked[0]].mean()]
+
+
+def choose_unvalidated(residuals: Mapping[str, np.ndarray], constants: Mapping[str, float]) -> str:
+    """With no rows left out: by the Bayesian information criterion. A learner wins only among learners."""
+
+    def criterion(name: str) -> tuple[bool, float]:
+        rows, is_learner = len(residuals[name]), np.isinf(constants[name])
+        misfit = rows * np.log(np.mean(residuals[name] ** 2) + 1e-24)
+        return bool(is_learner), round(misfit + (0 if is_learner else constants[name] * np.log(rows)), 3)
+
+    best = min(residuals, key=criterion)
+    # A difference below 2 is not worth a mention, so the simpler kind keeps it.
+    return next(name for name in residuals if criterion(name) <= (criterion(best)[0], criterion(best)[1] + 2))

@@ -1,0 +1,88 @@
+"""What to fit. The options of `workbench fit` and the keys of a study file are the same."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, ValidationError
+
+from ..data.catalogue import STUDIES, locate, read_toml
+from ..physics import InputError, unknown
+
+Checked = TypeVar("Checked", bound=BaseModel)
+
+
+def _split(value: Any) -> Any:
+    return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
+
+
+Names = Annotated[list[str], BeforeValidator(_split)]
+
+
+class FitSpec(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, ser_json_inf_nan="strings")
+
+    target: str
+    inputs: Names | None = None
+    group: Names | None = None
+    family: str | None = None
+    models: Names | None = None
+    form: str | None = None
+    refit: str | None = None
+    start: dict[str, FiniteFloat] = {}
+    fix: dict[str, FiniteFloat] = {}
+    bounds: dict[str, tuple[float, float]] = {}
+    loss: Literal["log", "absolute"] | None = None
+    uncertainty: str | None = None
+    robust: bool = False
+    friction: Literal["darcy", "fanning"] | None = None
+    origin: Literal["measured", "cfd", "synthetic"] = "measured"
+    where: dict[str, str | float] = {}
+    synthetic: int = Field(0, ge=0, le=100_000)
+    pick: int | None = Field(None, ge=1)
+    cv: Literal["auto", "none"] = "auto"
+    outer: bool = False
+    trials: int = Field(12, ge=0, le=1000)
+    seed: int = Field(0, ge=0, lt=2**31)
+    caution: str = ""  # repeated in the note of every prediction
+    sheet: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+
+def validated(kind: type[Checked], values: Any, where: str) -> Checked:
+    """`where` goes before the name of a faulty key: "--" for flags, or a file's name."""
+    try:
+        return kind.model_validate(values)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        key = ".".join(map(str, fault["loc"]))
+        if fault["type"] == "extra_forbidden" and len(fault["loc"]) == 1:
+            raise InputError(f"{where.strip('-')}{unknown('key', key, kind.model_fields)}") from None
+        got = "" if fault["type"] in ("missing", "value_error") else f", not {str(fault['input'])[:60]!r}"
+        raise InputError(f"{where}{key}: {fault['msg'].removeprefix('Value error, ')}{got}.") from None
+
+
+def make_spec(options: dict[str, Any], where: str = "--") -> FitSpec:
+    return validated(FitSpec, {name: value for name, value in options.items() if value is not None}, where)
+
+
+class Study(NamedTuple):
+    name: str
+    title: str
+    data: Any
+    specs: list[FitSpec]  # one for each target
+
+
+def load_study(name: str) -> Study:
+    """A shipped study or a TOML file, whose `data` is a curated data set or a path relative to the file."""
+    path = locate(name, STUDIES, "study")
+    options = read_toml(path)
+    title, data, targets = (options.pop(key, None) for key in ("title", "data", "target"))
+    if not isinstance(data, str) or not targets:
+        raise InputError(f'{path} needs data = "FILE" and target = "COLUMN".')
+    beside = path.parent / Path(data)
+    specs = [
+        make_spec({**options, "target": target}, f"{path}: ")
+        for target in (targets if isinstance(targets, list) else [targets])
+    ]
+    return Study(path.stem, str(title or path.stem), beside if beside.is_file() or beside.suffix else data, specs)
