@@ -27,7 +27,9 @@ def grid_convergence(
     (n1, fine), (n2, medium), (n3, coarse) = sorted(zip(cells, values, strict=True), reverse=True)
     r21, r32 = (n1 / n2) ** (1 / dimensions), (n2 / n3) ** (1 / dimensions)
     if fine == medium or medium == coarse:
-        raise InputError("Two neighbouring grids have the same value, so no order follows. Give more digits in --values.")
+        raise InputError(
+            "Two neighbouring grids have the same value, so no order follows. Give more digits in --values."
+        )
     ratio = (coarse - medium) / (medium - fine)
     sign = math.copysign(1, ratio)
 
@@ -40,7 +42,9 @@ def grid_convergence(
     order = brentq(mismatch, trials[above - 1], trials[above], xtol=1e-12) if above else None
     warnings = []
     if ratio < 0:
-        warnings.append("The convergence is oscillating, so the order and the extrapolated value are unreliable.")
+        warnings.append(
+            "The convergence is oscillating, so the order and the extrapolated value are unreliable."
+        )
     elif ratio < math.log(r32) / math.log(r21):
         warnings.append("The values diverge as the grid is refined, so the index is no error estimate.")
     if order is None:

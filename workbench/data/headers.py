@@ -6,7 +6,9 @@ from ..runtime.names import standard_name
 from ..runtime.units import DIMENSIONLESS, find_unit
 
 # Headers that get the glossary's spelling. Dimensional ones keep the user's, since d and D can differ.
-RESPELLED = frozenset({"Re", "Pr", "Nu", "f", "f_darcy", "f_fanning", "f_ratio", "Nu_ratio", "tef", "p_d", "e_d", "ks_d"})
+RESPELLED = frozenset(
+    {"Re", "Pr", "Nu", "f", "f_darcy", "f_fanning", "f_ratio", "Nu_ratio", "tef", "p_d", "e_d", "ks_d"}
+)
 _BRACKETS = re.compile(r"(?P<name>.*?\S)\s*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\))")
 _TRAILING = re.compile(r"(?P<name>.*?\S)(?:, ?| / | in | )(?P<unit>\S+)")
 
@@ -40,7 +42,11 @@ def split_header(header: str) -> tuple[str, str]:
 def respell(name: str, unit: str) -> str:
     """ "Re" for "RE" or "Reynolds number". A name that already works in a formula stays the user's own."""
     standard = standard_name(name)
-    if standard in RESPELLED and unit in ("", "%") and (not name.isidentifier() or name.lower() == standard.lower()):
+    if (
+        standard in RESPELLED
+        and unit in ("", "%")
+        and (not name.isidentifier() or name.lower() == standard.lower())
+    ):
         return standard
     return name
 

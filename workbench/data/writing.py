@@ -45,6 +45,12 @@ def csv_text(columns: Mapping[str, Sequence[Any]], separator: str = ",") -> str:
     return stream.getvalue()
 
 
+def csv_bytes(columns: Mapping[str, Sequence[Any]], separator: str = ",") -> bytes:
+    text = csv_text(columns, separator)
+    # Excel needs the byte-order mark to read anything but ASCII.
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
 def sheet_cell(sheet: Any, value: Any) -> Any:
     """A cell to append to a worksheet. Text is marked as text, or a leading = would make it a formula."""
     from openpyxl.cell import WriteOnlyCell
@@ -65,9 +71,7 @@ def workbook_bytes(book: Any) -> bytes:
 def write_table(path: Path, columns: Mapping[str, Sequence[Any]]) -> None:
     suffix = path.suffix.lower()
     if suffix in (".csv", ".tsv", ".txt"):
-        text = csv_text(columns, "," if suffix == ".csv" else "\t")
-        # Excel needs the byte-order mark to read anything but ASCII.
-        write_whole(path, text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+        write_whole(path, csv_bytes(columns, "," if suffix == ".csv" else "\t"))
         return
     if suffix != ".xlsx":
         raise InputError(f"Cannot write {path}: the name must end in .csv, .tsv or .xlsx.")

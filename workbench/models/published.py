@@ -9,8 +9,10 @@ import numpy as np
 from ..formula import Expr, as_expr, column, parameter
 from ..physics import CORRELATIONS, FAMILIES, Correlation, InputError
 from ..physics.family import FRICTION_OUTPUTS, OUTPUTS
+from ..runtime.names import standard_name
 from .formulas import PUBLISHED, fit_form
 from .inference import entry
+from .residual import average_level, residual_of
 from .sample import Fitted, Sample, formula_node
 from .solver import Controls, Objective, solve
 
@@ -22,7 +24,11 @@ ROWS_PER_CONSTANT = 2
 
 
 def has_prior(sample: Sample) -> bool:
-    return sample.family is not None and sample.target in OUTPUTS
+    return sample.family is not None and (sample.target in OUTPUTS or is_pressure_drop(sample))
+
+
+def is_pressure_drop(sample: Sample) -> bool:
+    return standard_name(sample.target) == "dp" and sample.is_log
 
 
 def _traced(sample: Sample, constants: Mapping[str, Mapping[str, Any]]) -> Expr:
@@ -32,6 +38,10 @@ def _traced(sample: Sample, constants: Mapping[str, Mapping[str, Any]]) -> Expr:
 
 def family_prior(sample: Sample, recalibrate: bool) -> Expr:
     """The family's default model. `recalibrate` refits, on this sample, the constants that we fitted."""
+    if is_pressure_drop(sample):
+        # For one tube and one fluid, the pressure drop is a constant times f Re^2.
+        shape = _traced(replace(sample, target="f_darcy"), {}) * column("Re") ** 2.0
+        return average_level(residual_of(shape, sample)) * shape
     calibration = FAMILIES[str(sample.family)].calibration
     if not recalibrate or calibration is None:
         return _traced(sample, {})
@@ -51,11 +61,15 @@ def refit_template(name: str, sample: Sample) -> tuple[Expr, dict[str, float]]:
     """A correlation or a family's model with its constants as parameters, and their published values."""
     if name in CORRELATIONS:
         source = CORRELATIONS[name]
-        arguments = {key: column(key) for key in source.inputs} | {key: parameter(key) for key in source.constants}
+        arguments = {key: column(key) for key in source.inputs} | {
+            key: parameter(key) for key in source.constants
+        }
         expr, factor = source.formula(**arguments), _conversion(source, sample.target)
         return (expr if factor == 1 else factor * expr), source.constants
     parts = refit_parts(name, sample.target)
-    constants = {part.name: {key: parameter(f"{part.name}.{key}") for key in part.constants} for part in parts}
+    constants = {
+        part.name: {key: parameter(f"{part.name}.{key}") for key in part.constants} for part in parts
+    }
     old = {f"{part.name}.{key}": value for part in parts for key, value in part.constants.items()}
     return _traced(sample, constants), old
 
@@ -105,7 +119,9 @@ def _readable(fitted: Fitted) -> Fitted:
 
 
 @np.errstate(all="ignore")
-def _determinable(expr: Expr, sample: Sample, start: Mapping[str, float], wanted: list[str], name: str) -> list[str]:
+def _determinable(
+    expr: Expr, sample: Sample, start: Mapping[str, float], wanted: list[str], name: str
+) -> list[str]:
     objective = Objective(expr, sample, {})
     jacobian = objective.jacobian(np.array([start[key] for key in objective.names]))
     effects = dict(zip(objective.names, jacobian.T, strict=True))

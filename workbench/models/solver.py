@@ -42,7 +42,9 @@ class Objective:
         self.roots = np.sqrt(sample.weights)
         self.in_logs = sample.loss == "log"
         self.goal = np.log(sample.y) if self.in_logs else sample.y
-        self.low, self.high = np.array([bounds.get(name, (-np.inf, np.inf)) for name in self.names]).reshape(-1, 2).T
+        self.low, self.high = (
+            np.array([bounds.get(name, (-np.inf, np.inf)) for name in self.names]).reshape(-1, 2).T
+        )
         self.linear = np.isin(self.names, linear_parameters(expr))
 
     def residuals(self, theta: np.ndarray) -> np.ndarray:
@@ -80,25 +82,40 @@ class Objective:
             theta = self._minimise(theta, self.linear & (theta != 0), min(steps, 60), 1e-10)
         return self._minimise(theta, np.zeros_like(self.linear), steps, tolerance)
 
+    def _independent(self, theta: np.ndarray) -> np.ndarray:
+        """False for a parameter that those before it can stand in for. Left free, it would drift without limit."""
+        independent = np.zeros(len(theta), dtype=bool)
+        for point in (theta, theta * 1.1 + 0.05):
+            matrix = self.jacobian(point)
+            own = np.abs(np.diag(np.linalg.qr(matrix / (np.linalg.norm(matrix, axis=0) + 1e-300), mode="r")))
+            independent[: len(own)] |= own > 1e-11
+            if independent.all():
+                break
+        return independent
+
     def _minimise(self, theta: np.ndarray, logged: np.ndarray, steps: int, tolerance: float) -> np.ndarray:
-        logged = logged & np.isinf(self.low) & np.isinf(self.high)
-        signs = np.sign(theta)
+        free = self._independent(theta)
+        if not free.any():
+            return theta
+        low, high, signs = self.low[free], self.high[free], np.sign(theta[free])
+        logged = logged[free] & np.isinf(low) & np.isinf(high)
 
         def natural(z: np.ndarray) -> np.ndarray:
-            return np.where(logged, signs * np.exp(z), z)
+            point = theta.copy()
+            point[free] = np.where(logged, signs * np.exp(z), z)
+            return point
 
         def jacobian(z: np.ndarray) -> np.ndarray:
             point = natural(z)
-            return self.jacobian(point) * np.where(logged, point, 1.0)
+            return self.jacobian(point)[:, free] * np.where(logged, point[free], 1.0)
 
-        plain = np.isinf([self.low, self.high]).all() and len(self.goal) >= len(theta)
         try:
             found = least_squares(
                 lambda z: self.residuals(natural(z)),
-                np.where(logged, np.log(np.abs(theta)), theta),
+                np.where(logged, np.log(np.abs(theta[free])), theta[free]),
                 jacobian,
-                bounds=(self.low, self.high),
-                method="lm" if plain else "trf",
+                bounds=(low, high),
+                method="lm" if np.isinf([low, high]).all() else "trf",
                 x_scale="jac",
                 ftol=tolerance,
                 xtol=tolerance,

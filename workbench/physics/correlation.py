@@ -67,6 +67,14 @@ class Correlation:
         self.constants: dict[str, float] = dict(formula.__kwdefaults__ or {})
         self.__doc__ = formula.__doc__
 
+    def facts(self) -> dict[str, Any]:
+        plain = ("name", "family", "output", "inputs", "source", "ranges", "constants", "caution")
+        return {name: getattr(self, name) for name in plain} | {
+            "equation": self.__doc__,
+            "deviation_percent": self.deviation and round(100 * self.deviation.mean, 2),
+            "deviation_basis": self.deviation and self.deviation.basis,
+        }
+
     def using(self, constants: Constants) -> Callable[..., Values]:
         """The unchecked formula, with any of its constants replaced."""
         return partial(self.formula, **constants.get(self.name, {}))

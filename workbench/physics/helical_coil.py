@@ -46,7 +46,7 @@ def white(Re: Values, curvature: Values, *, C: Values = 64.0, n: Values = 0.45) 
     output="f_darcy",
     source="Mori and Nakayama (1967), doi:10.1016/0017-9310(67)90182-2; turbulent",
     ranges={"Re": (2300, 1e5)},
-    applies=lambda x: x["Re"] >= schmidt.formula(x["curvature"]),
+    applies=lambda x: x["Re"] >= transition(x)[0],
     deviation=UNSTATED,
 )
 def mori_nakayama(Re: Values, curvature: Values, *, C: Values = 0.3, a: Values = -0.2) -> Values:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..physics.family import Flag
 from . import predictor
-from .space import DATA_RADIUS, RANGE_TOLERANCE, Input, coordinates, nearest, numeric_columns, widening
+from .space import DATA_RADIUS, RANGE_TOLERANCE, Input, axis_names, coordinates, nearest, numeric_columns, widening
 
 
 class Estimate(NamedTuple):
@@ -32,7 +32,7 @@ class Fit:
         self._half_width = float(document["interval"]["half_width"])
         self._reference = float(document["interval"]["reference_distance"])
         self._predict = predictor.build(document["predictor"])
-        self._axes = [entry.name for entry in self.inputs for _ in entry.levels or [None]]
+        self._axes = axis_names(self.inputs)
         self._limits = [
             (axis, *self._tolerated(entry), f"{entry.name} is outside the fitted data ({entry.span()})")
             for entry in self.inputs
@@ -44,6 +44,14 @@ class Fit:
     def _tolerated(entry: Input) -> tuple[float, float]:
         low, high = (float(entry.coordinate(limit)) / entry.scale for limit in (entry.low, entry.high))
         return low - RANGE_TOLERANCE, high + RANGE_TOLERANCE
+
+    def tested_values(self) -> dict[str, np.ndarray]:
+        """The numeric inputs of the support points."""
+        values = {}
+        for entry in (entry for entry in self.inputs if not entry.levels):
+            position = self.points[:, self._axes.index(entry.name)] * entry.scale
+            values[entry.name] = position if entry.offset is None else np.exp(position) - entry.offset
+        return values
 
     def estimate(self, x: Mapping[str, np.ndarray], rows: int) -> Estimate:
         columns = numeric_columns(self.inputs, x)

@@ -25,9 +25,7 @@ class Band(NamedTuple):
 
 def basis_of(output: str) -> set[str]:
     """Which of a family's two correlations, "f_darcy" and "Nu", an output rests on."""
-    return (
-        {"f_darcy"} if output in FRICTION_OUTPUTS else {"Nu"} if output in HEAT_OUTPUTS else {"f_darcy", "Nu"}
-    )
+    return {"f_darcy", "Nu"} if output == "tef" else {"Nu"} if output in HEAT_OUTPUTS else {"f_darcy"}
 
 
 class Model:
@@ -72,7 +70,7 @@ class Model:
             rows = len(next(iter(x.values())))
             errors = [flag for flag in errors if flag.rows.any()]
             results, flags = self._evaluate(x, rows)
-        failed = _any_of(errors, rows)
+        failed = any_of(errors, rows)
         unphysical = results.pop(None) & ~failed
         if unphysical.any():
             errors += self._explain(unphysical, x)
@@ -83,8 +81,8 @@ class Model:
                 raise InputError("; ".join(flag.message for flag in errors) + ".")
             flags = errors + [flag._replace(rows=flag.rows & ~failed) for flag in flags]
             for name, values in results.items():
-                results[name] = np.where(failed, None if values.dtype == object else np.nan, values)
-        table = {**x, **results, "note": _join_notes(flags, rows)}
+                results[name] = blanked(values, failed)
+        table = {**x, **results, "note": join_notes(flags, rows)}
         return {name: values.reshape(shape) if shape else values.item() for name, values in table.items()}
 
     def _explain(self, rows: np.ndarray, x: Mapping[str, np.ndarray]) -> list[Flag]:
@@ -94,7 +92,7 @@ class Model:
             if not entry.levels and entry.low > 0
         ]
         causes.append(
-            Flag(rows & ~_any_of(causes, len(rows)), "the model has no physical value at these inputs")
+            Flag(rows & ~any_of(causes, len(rows)), "the model has no physical value at these inputs")
         )
         return [cause for cause in causes if cause.rows.any()]
 
@@ -155,14 +153,18 @@ class Model:
         return flags
 
 
-def _any_of(flags: Sequence[Flag], rows: int) -> np.ndarray:
+def blanked(values: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    return np.where(rows, np.array(None if values.dtype == object else np.nan), values)
+
+
+def any_of(flags: Sequence[Flag], rows: int) -> np.ndarray:
     result = np.zeros(rows, dtype=bool)
     for flag in flags:
         result |= flag.rows
     return result
 
 
-def _join_notes(flags: Sequence[Flag], rows: int) -> np.ndarray:
+def join_notes(flags: Sequence[Flag], rows: int) -> np.ndarray:
     """Each row's messages, joined once for each distinct combination."""
     texts: list[tuple[str, ...]] = [()]
     codes = np.zeros(rows, dtype=np.intp)

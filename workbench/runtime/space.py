@@ -40,7 +40,7 @@ def indicator(name: str, level: str) -> str:
 
 def numeric_columns(inputs: Sequence[Input], x: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
     """What predictors see: the numeric inputs, and an indicator for each level of the others."""
-    columns = {}
+    columns: dict[str, np.ndarray] = {}
     for entry in inputs:
         if entry.levels:
             columns |= {
@@ -49,6 +49,11 @@ def numeric_columns(inputs: Sequence[Input], x: Mapping[str, np.ndarray]) -> dic
         else:
             columns[entry.name] = x[entry.name]
     return columns
+
+
+def axis_names(inputs: Sequence[Input]) -> list[str]:
+    """For each axis of the coordinates, the input that it belongs to."""
+    return [entry.name for entry in inputs for _ in range(len(entry.levels) or 1)]
 
 
 def coordinates(inputs: Sequence[Input], columns: Mapping[str, np.ndarray]) -> np.ndarray:

@@ -28,7 +28,13 @@ def with_synthetic(sample: Sample, prior: Expr, count: int, seed: int, whole_ran
             floor, ceiling = stated or (-np.inf, np.inf)
             ranges[spec.name] = min(low, max(low / reach, floor)), max(high, min(high * reach, ceiling))
     made = sample.take(rng.integers(len(sample), size=count))
-    points = possible_points(family, ranges, count, rng) if family else space_filling(ranges, count, rng) if ranges else {}
+    points = (
+        possible_points(family, ranges, count, rng)
+        if family
+        else space_filling(ranges, count, rng)
+        if ranges
+        else {}
+    )
     made = replace(made, columns={**made.columns, **points})
     y = evaluate(prior, made)
     keep = np.isfinite(y) & ((y > 0) | (not sample.is_log))

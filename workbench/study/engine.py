@@ -21,7 +21,10 @@ FAILED_MISS = float(np.log(10))
 
 
 def run_fit(
-    problem: Problem, name: str = "model", scheduler: Scheduler | None = None, progress: Progress | None = None
+    problem: Problem,
+    name: str = "model",
+    scheduler: Scheduler | None = None,
+    progress: Progress | None = None,
 ) -> FitResult:
     scheduler = scheduler or Scheduler(1)
     result = _compete(problem, name, scheduler, progress)
@@ -53,7 +56,9 @@ def _compete(problem: Problem, name: str, scheduler: Scheduler, progress: Progre
     # The tuner takes a negative group to mean "never score".
     marked = replace(sample, groups=np.where(problem.scored, sample.groups, -1))
     # A fold's task is not given the left-out targets at all, so nothing in it can see them.
-    splits = [(marked.take(~fold), replace(marked.take(fold), y=np.full(fold.sum(), np.nan))) for fold in folds]
+    splits = [
+        (marked.take(~fold), replace(marked.take(fold), y=np.full(fold.sum(), np.nan))) for fold in folds
+    ]
     recipe = Recipe(spec, problem.form, problem.recalibrate)
     singles = [candidate for candidate in names if candidate != "average"]
     tasks: list[Task] = []
@@ -68,14 +73,22 @@ def _compete(problem: Problem, name: str, scheduler: Scheduler, progress: Progre
     result = FitResult(name, problem, {}, "", folds)
     for number, candidate in enumerate(singles):
         fitted, *predictions = (done[number * (len(folds) + 1) + i] for i in range(len(folds) + 1))
-        _enter(result, candidate, fitted, predictions, required=len(singles) == 1 or candidate in ("form", "refit"))
+        _enter(
+            result,
+            candidate,
+            fitted,
+            predictions,
+            required=len(singles) == 1 or candidate in ("form", "refit"),
+        )
     if not result.outcomes:
         raise InputError(" ".join(result.warnings))
     _choose(result, "average" in names)
     return result
 
 
-def _enter(result: FitResult, name: str, fitted: Fitted | InputError, predictions: list[np.ndarray], required: bool) -> None:
+def _enter(
+    result: FitResult, name: str, fitted: Fitted | InputError, predictions: list[np.ndarray], required: bool
+) -> None:
     sample = result.problem.sample
     if isinstance(fitted, InputError):
         if required:
@@ -86,7 +99,9 @@ def _enter(result: FitResult, name: str, fitted: Fitted | InputError, prediction
     for fold, values in zip(result.folds, predictions, strict=True):
         left_out[fold] = np.where(np.isfinite(sample.linked(values)), values, np.nan)
     if result.folds and (failed := np.count_nonzero(np.isnan(left_out) & result.problem.scored)):
-        result.warnings.append(f"{name} has no valid value for {failed} left-out rows; each counts as {FAILED:.0f}% off.")
+        result.warnings.append(
+            f"{name} has no valid value for {failed} left-out rows; each counts as {FAILED:.0f}% off."
+        )
     result.outcomes[name] = Outcome(name, fitted, fitted.predict(sample), left_out if result.folds else None)
 
 
@@ -105,16 +120,18 @@ def _choose(result: FitResult, try_average: bool) -> None:
 
     if folds and try_average and len(members := selection.to_average(errors())) > 1:
         outcomes["average"] = _average([outcomes[name] for name in members])
-    failure = FAILED_MISS if sample.is_log else float(np.ptp(sample.y))
+    failure = FAILED_MISS if sample.is_log else 10 * float(np.ptp(sample.y))
     misses = {
-        name: np.nan_to_num(np.abs(sample.linked(judged(outcome)) - sample.linked(sample.y)), nan=failure, posinf=failure)
+        name: np.fmin(np.abs(sample.linked(judged(outcome)) - sample.linked(sample.y)), failure)
         for name, outcome in outcomes.items()
     }
     distances = left_out_distances(sample, folds)
     for name, outcome in outcomes.items():
         outcome.interval = calibrate(misses[name], distances, sample.groups, folds)
     constants = {name: outcome.fitted.constants for name, outcome in outcomes.items()}
-    result.best = selection.choose(errors(), folds) if folds else selection.choose_unvalidated(misses, constants)
+    result.best = (
+        selection.choose(errors(), folds) if folds else selection.choose_unvalidated(misses, constants)
+    )
 
 
 def _average(members: list[Outcome]) -> Outcome:
@@ -124,7 +141,9 @@ def _average(members: list[Outcome]) -> Outcome:
         details={"members": [member.name for member in members]},
     )
     in_sample = np.mean([member.in_sample for member in members], axis=0)
-    return Outcome("average", fitted, in_sample, np.mean(np.array([member.left_out for member in members]), axis=0))
+    return Outcome(
+        "average", fitted, in_sample, np.mean(np.array([member.left_out for member in members]), axis=0)
+    )
 
 
 def _outer_loop(result: FitResult, scheduler: Scheduler, progress: Progress | None) -> dict[str, float]:
@@ -139,4 +158,8 @@ def _outer_loop(result: FitResult, scheduler: Scheduler, progress: Progress | No
             progress(number, len(result.folds))
     statistics, y = result.statistics(value) or {}, problem.sample.y
     covered = ((low <= y) & (y <= high))[problem.scored]
-    return {"cv_mape": statistics["mean"] or 0.0, "cv_max": statistics["max"] or 0.0, "coverage": float(covered.mean())}
+    return {
+        "cv_mape": statistics["mean"] or 0.0,
+        "cv_max": statistics["max"] or 0.0,
+        "coverage": float(covered.mean()),
+    }

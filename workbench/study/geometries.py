@@ -7,7 +7,9 @@ import numpy as np
 
 from ..runtime.names import standard_name
 
-FLOW = frozenset({"Re", "Pr", "De", "Gz", "Ra", "Gr", "Pe", "mass_flow", "volume_flow", "T_fluid", "T_in", "velocity"})
+FLOW = frozenset(
+    {"Re", "Pr", "De", "Gz", "Ra", "Gr", "Pe", "mass_flow", "volume_flow", "T_fluid", "T_in", "velocity"}
+)
 MOST_LEFT_OUT_SINGLY = 15
 BLOCKS = 5
 SHORTEST_CURVE = 3
@@ -29,12 +31,15 @@ def _codes(columns: list[np.ndarray]) -> np.ndarray:
 def _labels(named: Mapping[str, np.ndarray], codes: np.ndarray) -> np.ndarray:
     first = np.unique(codes, return_index=True)[1]
     texts = [
-        ", ".join(x[row] if x.dtype == object else f"{name} = {x[row]:.4g}" for name, x in named.items()) for row in first
+        ", ".join(x[row] if x.dtype == object else f"{name} = {x[row]:.4g}" for name, x in named.items())
+        for row in first
     ]
     return np.array(texts, dtype=object)[codes]
 
 
-def find_geometries(x: Mapping[str, np.ndarray], given: Mapping[str, np.ndarray], geometric: tuple[str, ...]) -> Geometries:
+def find_geometries(
+    x: Mapping[str, np.ndarray], given: Mapping[str, np.ndarray], geometric: tuple[str, ...]
+) -> Geometries:
     """`given` holds the columns of --group. `geometric` names the inputs that are known to be geometry."""
     rows = len(next(iter(x.values())))
     counts = {name: len(np.unique(values)) for name, values in x.items()}
@@ -63,7 +68,9 @@ def find_geometries(x: Mapping[str, np.ndarray], given: Mapping[str, np.ndarray]
     return Geometries(blocks, labels, sweep, f"one geometry, in {blocks.max() + 1} blocks of {sweep}", True)
 
 
-def make_folds(groups: np.ndarray, scored: np.ndarray, seed: int, most: int | None = None) -> list[np.ndarray]:
+def make_folds(
+    groups: np.ndarray, scored: np.ndarray, seed: int, most: int | None = None
+) -> list[np.ndarray]:
     """For each fold, a mask of the rows that it leaves out. Only groups with scored rows are ever left out."""
     present = np.unique(groups[scored])
     count = len(present) if len(present) <= MOST_LEFT_OUT_SINGLY else 10 if len(groups) <= 300 else 5

@@ -24,11 +24,13 @@ def choose(errors: Mapping[str, np.ndarray], folds: list[np.ndarray]) -> str:
     """The first candidate, in order of simplicity, that the lowest-scoring one does not clearly beat."""
     lowest = errors[min(errors, key=lambda name: errors[name].mean())]
     limit = (MOST_GIVEN_UP_WITH_FEW if len(folds) <= FEW_FOLDS else MOST_GIVEN_UP) * lowest.mean()
-    return next(
-        name
-        for name, own in errors.items()
-        if (own - lowest).mean() <= min(_margin(own - lowest, folds), limit) + INDISTINGUISHABLE
-    )
+    simpler = []
+    for name, own in errors.items():
+        simpler.append(name)
+        if (own - lowest).mean() <= min(_margin(own - lowest, folds), limit) + INDISTINGUISHABLE:
+            break
+    # An erratic candidate passes by its own noise, and must not displace one that is simpler and better.
+    return min(simpler, key=lambda name: errors[name].mean())
 
 
 def to_average(errors: Mapping[str, np.ndarray]) -> list[str]:

@@ -1,5 +1,6 @@
 """What to fit. The options of `workbench fit` and the keys of a study file are the same."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar
 
@@ -73,10 +74,10 @@ class Study(NamedTuple):
     specs: list[FitSpec]  # one for each target
 
 
-def load_study(name: str) -> Study:
+def load_study(name: str, changes: Mapping[str, Any] | None = None) -> Study:
     """A shipped study or a TOML file, whose `data` is a curated data set or a path relative to the file."""
     path = locate(name, STUDIES, "study")
-    options = read_toml(path)
+    options = read_toml(path) | {key: value for key, value in (changes or {}).items() if value is not None}
     title, data, targets = (options.pop(key, None) for key in ("title", "data", "target"))
     if not isinstance(data, str) or not targets:
         raise InputError(f'{path} needs data = "FILE" and target = "COLUMN".')
@@ -85,4 +86,6 @@ def load_study(name: str) -> Study:
         make_spec({**options, "target": target}, f"{path}: ")
         for target in (targets if isinstance(targets, list) else [targets])
     ]
-    return Study(path.stem, str(title or path.stem), beside if beside.is_file() or beside.suffix else data, specs)
+    return Study(
+        path.stem, str(title or path.stem), beside if beside.is_file() or beside.suffix else data, specs
+    )

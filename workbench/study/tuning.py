@@ -37,7 +37,9 @@ def tuned_trees(sample: Sample, prior: Expr, trials: int, seed: int) -> Fitted:
     study.enqueue_trial(DEFAULT_SETTINGS)
     study.optimize(error, n_trials=trials)
     fitted = (boosting if few is sample else Boosting(sample, prior, seed)).fit(study.best_params)
-    fitted.details["trials"] = [{"number": trial.number, "error": trial.value, **trial.params} for trial in study.trials]
+    fitted.details["trials"] = [
+        {"number": trial.number, "error": trial.value, **trial.params} for trial in study.trials
+    ]
     return fitted
 
 

@@ -54,13 +54,17 @@ class Search:
         return writer.product(shape) if self.judge.in_logs else writer.total(shape, self.scale)
 
     def _grow(self, parent: Product, evaluations: int) -> None:
-        children = []
+        children: list[tuple[float, int, Product]] = []
         for child in grown(parent, self.axes, self.descent.residuals(parent), self.judge.in_logs):
             count = len(numbers(child))
             # One constant too many is let through, as pruning may remove it.
-            if count <= min(self.judge.most_constants + 1, self.judge.rows - 2) and is_sound(child, self.axes):
+            if count <= min(self.judge.most_constants + 1, self.judge.rows - 2) and is_sound(
+                child, self.axes
+            ):
                 shape, cost = self.descent.fit(child, SCREENING_STEPS, 1e-2)
-                children.append((self.judge.score(cost, count * POINTS["param"], count), len(children), shape))
+                children.append(
+                    (self.judge.score(cost, count * POINTS["param"], count), len(children), shape)
+                )
             if self.descent.evaluations > evaluations:
                 break
         refined = [self._refine(shape) for _, _, shape in sorted(children)[:REFINED_CHILDREN]]
@@ -74,9 +78,9 @@ class Search:
         if not np.isfinite(cost):
             return shape, np.inf
         formula, key = self._write(shape), shape.key()
-        if key not in self.pool or cost < self.pool[key].entry.cost * (1 - 1e-4):
-            if entry := self.judge.entry(formula, cost):
-                self.pool[key] = Found(shape, entry)
+        is_new = key not in self.pool or cost < self.pool[key].entry.cost * (1 - 1e-4)
+        if is_new and (entry := self.judge.entry(formula, cost)):
+            self.pool[key] = Found(shape, entry)
         return shape, self.judge.score(cost, complexity(formula.expr), len(numbers(shape)))
 
     def _prune(self, current: tuple[Product, float]) -> None:

@@ -104,7 +104,9 @@ def filled(product: Product, values: Iterator[float]) -> Product:
     for kind, axes, exponent, free, knot, terms, signs in product.factors:
         exponent = next(values) if free else exponent
         knot = None if knot is None else next(values)
-        factors.append(Factor(kind, axes, exponent, free, knot, tuple(filled(t, values) for t in terms), signs))
+        factors.append(
+            Factor(kind, axes, exponent, free, knot, tuple(filled(t, values) for t in terms), signs)
+        )
     return Product(level, tuple(factors))
 
 
@@ -117,7 +119,9 @@ def linear_positions(root: Product) -> list[int]:
     return positions
 
 
-def evaluate(product: Product, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int = 0) -> tuple[Any, int]:
+def evaluate(
+    product: Product, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int = 0
+) -> tuple[Any, int]:
     """The value by start and row, and the next position. Fills `slopes`, by start, number and row."""
     value: Any = 0.0
     if product.level is not None:
@@ -135,10 +139,12 @@ def evaluate(product: Product, axes: list[Axis], theta: np.ndarray, slopes: np.n
     return value, at
 
 
-def _basis(factor: Factor, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int) -> tuple[Any, int]:
+def _basis(
+    factor: Factor, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int
+) -> tuple[Any, int]:
     kind = factor.kind
     if factor.terms:
-        first, total = at, 0.0
+        first, total = at, np.zeros((1, 1))
         for term, sign in zip(factor.terms, factor.signs, strict=True):
             value, end = evaluate(term, axes, theta, slopes, at)
             part = sign * np.exp(value)

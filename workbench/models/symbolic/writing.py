@@ -75,7 +75,9 @@ class Writer:
             x: Any = column(axis.name)
             origin, unit = (axis.centre, 1.0) if factor.kind == "power" else (axis.mean, axis.deviation)
             level -= factor.exponent * origin / unit
-            terms.append(self.number(scale * factor.exponent / unit) * (np.log(x) if factor.kind == "power" else x))
+            terms.append(
+                self.number(scale * factor.exponent / unit) * (np.log(x) if factor.kind == "power" else x)
+            )
         return Formula(reduce(add, terms, self.number(scale * level)), self.values)
 
     def _scaled(self, term: Product, coefficient: float) -> Expr:
@@ -87,11 +89,15 @@ class Writer:
         top = reduce(mul, above) if above else constant(1)
         return top / reduce(mul, parts.below) if parts.below else top
 
-    def _sum(self, terms: list[Parts], signs: tuple[int, ...], level: float, bare_first: bool = False) -> Expr:
+    def _sum(
+        self, terms: list[Parts], signs: tuple[int, ...], level: float, bare_first: bool = False
+    ) -> Expr:
         total = self._joined(terms[0]._replace(level=terms[0].level + level), bare=bare_first)
         for term, sign in zip(terms[1:], signs[1:], strict=True):
             starts_with_one = bare_first and not terms[0].above and not terms[0].below
-            written = (self._transition(term, level) if starts_with_one else None) or self._joined(term._replace(level=term.level + level))
+            written = (self._transition(term, level) if starts_with_one else None) or self._joined(
+                term._replace(level=term.level + level)
+            )
             total = total + written if sign > 0 else total - written
         return total
 
@@ -107,8 +113,11 @@ class Writer:
     def _parts(self, product: Product) -> Parts:
         level = product.level or 0.0
         exponents: dict[int, list[Expr]] = {}
-        above, below = [], []
-        for factor in sorted(product.factors, key=lambda factor: (factor.kind != "power", factor.axes or (99,))):
+        above: list[Expr] = []
+        below: list[Expr] = []
+        for factor in sorted(
+            product.factors, key=lambda factor: (factor.kind != "power", factor.axes or (99,))
+        ):
             if factor.kind in ("power", "cross", "mixed", "varying"):
                 exponents.setdefault(factor.axes[0], []).append(self._exponent(factor))
                 level -= factor.exponent * self.axes[factor.axes[0]].centre if factor.kind == "power" else 0.0
@@ -124,7 +133,9 @@ class Writer:
                 if factor.free:
                     above.append(base ** self.number(factor.exponent))
                 else:
-                    (above if factor.exponent > 0 else below).append(raised(base, exponent_literal(abs(factor.exponent))))
+                    (above if factor.exponent > 0 else below).append(
+                        raised(base, exponent_literal(abs(factor.exponent)))
+                    )
         powers = [column(self.axes[i].name) ** reduce(add, parts) for i, parts in sorted(exponents.items())]
         return Parts(level, powers + above, below)
 
@@ -133,7 +144,9 @@ class Writer:
             return self._scaled(factor.terms[0], factor.exponent)
         other: Any = column(self.axes[factor.axes[-1]].name)
         value = self.number(factor.exponent)
-        return value if factor.kind == "power" else value * (np.log(other) if factor.kind == "cross" else other)
+        return (
+            value if factor.kind == "power" else value * (np.log(other) if factor.kind == "cross" else other)
+        )
 
     def _base(self, factor: Factor) -> tuple[Expr, float]:
         """What is raised to the exponent, and the logarithm of what was factored out of it."""

@@ -1,0 +1,48 @@
+"""Predict the rows of a user's table."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..physics import InputError
+from ..runtime import Model
+
+if TYPE_CHECKING:
+    from ..data.table import Table
+
+
+def predict_table(
+    model: Model, table: "Table", constants: Mapping[str, Any]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The predictions, and the table's other columns, which the user will want beside them."""
+    given, units, used = dict(constants), {}, set()
+    supplied = model.reader.match(list(constants))
+    categorical = {spec.name for spec in model.inputs if spec.levels}
+    for name in model.reader.accepted:
+        if (column := table.find(name, model.reader.accepted)) is None:
+            continue
+        if name in supplied and column.name in table.columns:
+            raise InputError(f"{name} is given both on its own and as a column of {table.source}.")
+        if name not in supplied:
+            used.add(column.name)
+            given[name] = (
+                column.labels() if name in categorical else column.numbers(fill_down=True, strict=False)
+            )
+            units[name] = column.unit
+    if not used:
+        names = ", ".join(spec.name for spec in model.inputs)
+        raise InputError(f"{table.source} has none of the model's inputs as a column: {names}.")
+    for name, values in constants.items():
+        if np.size(values) not in (1, len(table)):
+            raise InputError(f"{name} cannot be swept over the rows of {table.source}. Give it one value.")
+    try:
+        answer = model.predict_columns(given, units)
+    except InputError as error:
+        raise InputError(f"{table.source}: {error}") from None
+    carried = {
+        f"{column.header} (given)" if column.header in answer else column.header: list(column.cells)
+        for name, column in table.columns.items()
+        if name not in used or name not in answer
+    }
+    return answer, carried

@@ -1,0 +1,74 @@
+"""The command line: parse, call, print. Heavy libraries are imported inside the command that needs them."""
+
+import io
+import signal
+import sys
+import warnings
+from typing import Annotated, Any, NoReturn
+
+import typer
+
+from .. import __version__
+from . import catalogue, decisions, fitting, history, lab, predicting
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+for command in (
+    *(fitting.run, fitting.fit, predicting.predict, predicting.export),
+    *(decisions.select, decisions.optimize, decisions.rate, decisions.suggest),
+    *(lab.reduce, lab.gci, lab.synth, catalogue.datasets, catalogue.correlations, history.runs, history.ui),
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def workbench(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Turn heat-transfer data from enhanced tubes into correlations that engineers can trust.
+
+    Start with: workbench predict wire-coil Re=940 p_d=1.2 e_d=0.09
+    """
+
+
+def _show_warning(message: Any, *details: Any, **more: Any) -> None:
+    from .console import warn
+
+    warn([str(message)])
+
+
+def _fail(message: str) -> NoReturn:
+    print(f"Error: {message}", file=sys.stderr)
+    sys.exit(2)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # A polite kill then ends a fit as Ctrl-C does, with its run marked.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    warnings.showwarning = _show_warning
+    try:
+        app(prog_name="workbench")
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}." if error.filename else str(error))
+    except ValueError as error:
+        from ..physics import InputError
+
+        if not isinstance(error, InputError):
+            raise
+        _fail(str(error))

@@ -1,0 +1,151 @@
+"""The commands that fit: `run` and `fit`."""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+from . import summaries
+from .console import near, print_json, progress_bars, say, tell, warn
+from .options import (
+    Decimal,
+    Encoding,
+    Jobs,
+    Json,
+    NoTrack,
+    SchedulerAddress,
+    Seed,
+    Sheet,
+    argument,
+    assignments,
+    flag,
+    option,
+)
+
+Trials = Annotated[int | None, option("Optuna trials for each boosted model in each fold. Default 12.", "N")]
+
+
+def run(
+    studies: Annotated[
+        list[str] | None, argument("[STUDY]...", "Shipped studies or TOML files. Default: all shipped.")
+    ] = None,
+    out: Annotated[
+        Path, option("The folder for each study's folder and the wheel. Default: results.", "DIR")
+    ] = Path("results"),
+    trials: Trials = None,
+    seed: Seed = None,
+    jobs: Jobs = -1,
+    scheduler: SchedulerAddress = None,
+    no_track: NoTrack = False,
+    as_json: Json = False,
+) -> None:
+    """Run studies, and package their models as a wheel."""
+    from ..api.running import run_studies
+    from ..data.catalogue import STUDIES, shipped_names
+    from ..study import Scheduler
+
+    names, changes = studies or shipped_names(STUDIES), {"trials": trials, "seed": seed}
+    with progress_bars() as bars, redirect_stdout(sys.stderr):
+        results, wheel = run_studies(names, changes, out, not no_track, Scheduler(jobs, scheduler), bars)
+    for result in results:
+        if not as_json:
+            summaries.show_leaderboard(result)
+        warn(result.warnings, f"{result.name}: ")
+    if as_json:
+        print_json([result.to_dict() for result in results])
+        return
+    say(f"\nEach study's report is {out / '<study>' / 'report.html'}. The predictor is {wheel}")
+    say(f"Next: {summaries.next_command(results[-1])}")
+
+
+def fit(
+    data: Annotated[str, argument("DATA", "A CSV, text or xlsx file, or a curated data set.")],
+    target: Annotated[str, option("The column to predict.", "COL")],
+    inputs: Annotated[str | None, option("The columns to predict it from. Default: inferred.", "A,B")] = None,
+    group: Annotated[
+        str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
+    ] = None,
+    family: Annotated[
+        str | None, option("wire-coil, twisted-tape, corrugated, helical-coil or pipe.", "NAME")
+    ] = None,
+    models: Annotated[
+        str | None, option("Of published, power, form, symbolic, xgboost and gp. Default: all.", "A,B")
+    ] = None,
+    form: Annotated[str | None, option("A formula to fit, such as 'C*Re^a*(p/d)^b'.", "EXPR")] = None,
+    refit: Annotated[
+        str | None, option("Refit the constants of a published correlation or a family.", "NAME")
+    ] = None,
+    start: Annotated[list[str] | None, option("Starting values. None is needed.", "a=1,b=2")] = None,
+    fix: Annotated[list[str] | None, option("Parameters to hold.", "b=0.4")] = None,
+    bounds: Annotated[
+        list[str] | None, option("Limits of parameters. Either end may be left out.", "a=LOW:HIGH")
+    ] = None,
+    loss: Annotated[
+        str | None, option("Default: log for a positive target, else absolute.", "log|absolute")
+    ] = None,
+    uncertainty: Annotated[
+        str | None, option("Weight rows by this column of the target's uncertainties.", "COL")
+    ] = None,
+    robust: Annotated[bool, flag("--robust", "Give outliers less weight.")] = False,
+    friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
+    origin: Annotated[
+        str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
+    ] = None,
+    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    synthetic: Annotated[
+        int | None, option("Add this many rows from the family's model to the training.", "N")
+    ] = None,
+    pick: Annotated[int | None, option("Take the symbolic formula of this complexity.", "N")] = None,
+    cv: Annotated[str | None, option("auto leaves geometries out; none fits only.", "auto|none")] = None,
+    outer: Annotated[bool, flag("--outer", "Also score the choice of model, in an outer loop.")] = False,
+    trials: Trials = None,
+    seed: Seed = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    jobs: Jobs = -1,
+    scheduler: SchedulerAddress = None,
+    out: Annotated[Path | None, option("The folder to write. Default: results/DATA-TARGET.", "DIR")] = None,
+    register: Annotated[str | None, option("Register the winner in MLflow.", "NAME@ALIAS")] = None,
+    no_track: NoTrack = False,
+    as_json: Json = False,
+) -> None:
+    """Fit models to a table, and score them on left-out geometries."""
+    given = dict(locals())
+    from ..api.loading import RESULTS
+    from ..api.running import conduct, study_of
+    from ..physics import InputError
+    from ..study import FitSpec, Scheduler, make_spec
+
+    options = {name: value for name, value in given.items() if name in FitSpec.model_fields}
+    options |= {name: assignments(given[name]) for name in ("start", "fix", "where")}
+    options["bounds"] = {name: _limits(text) for name, text in assignments(bounds).items()}
+    study = study_of(data, make_spec(options))
+    if register:
+        from ..tracking import history
+
+        history.split_alias(register)
+        if no_track:
+            raise InputError("--register needs tracking, so it cannot go with --no-track.")
+    with progress_bars() as bars, redirect_stdout(sys.stderr):
+        (result,) = conduct(
+            study, out or RESULTS / study.name, not no_track, Scheduler(jobs, scheduler), bars
+        )
+        address = history.register(result.run_id, register) if register and result.run_id else None
+    if as_json:
+        for note in result.notes:
+            tell(f"Note: {note}")
+        tell(f"Validation: {result.validation}")
+        warn(result.warnings)
+        print_json(result.to_dict() | ({"registered": address} if register else {}))
+        return
+    summaries.show_leaderboard(result)
+    summaries.show_details(result)
+    warn(result.warnings)
+    say(f"Report: {near(str(result.report))}" + (f"\nRegistered: {address}" if address else ""))
+    say(f"Next: {summaries.next_command(result)}")
+
+
+def _limits(text: str) -> list[str]:
+    low, colon, high = text.partition(":")
+    return [low or "-inf", high or "inf"] if colon else [text]

@@ -1,0 +1,140 @@
+"""The commands that use a model: `predict` and `export`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from .console import cell, command_line, print_json, save_rows, say, table, tell, warn
+from .options import (
+    Candidate,
+    Decimal,
+    Encoding,
+    Json,
+    ModelName,
+    Output,
+    Sheet,
+    With,
+    argument,
+    flag,
+    option,
+)
+
+MOST_PRINTED_ROWS = 200
+
+
+def predict(
+    model: ModelName,
+    values: Annotated[
+        list[str] | None, argument("[NAME=VALUE]...", "Re=940, d=7mm, Re=300,700 or Re=LOW:HIGH:COUNT[:log].")
+    ] = None,
+    source: Annotated[Path | None, option("Predict each row of this table.", "FILE", "--input")] = None,
+    output: Output = None,
+    candidate: Candidate = None,
+    together_with: With = None,
+    sheet: Sheet = None,
+    encoding: Encoding = None,
+    decimal: Decimal = None,
+    as_json: Json = False,
+) -> None:
+    """Predict points, sweeps or a table, with intervals and support."""
+    from ..api.loading import load
+    from ..runtime.rows import parse_assignments, to_records
+
+    given = parse_assignments(values or [])
+    found = load(model, candidate, together_with or ())
+    if source:
+        from ..api.predicting import predict_table
+        from ..data.table import read_table
+
+        rows = read_table(source, sheet, encoding, decimal)
+        answer, carried = predict_table(found, rows, given)
+        for note in rows.notes:
+            tell(f"Note: {note}")
+    else:
+        answer, carried = found.predict_columns(given), {}
+    if output:
+        save_rows(carried | answer, output, source)
+    results = to_records(answer)
+    if failed := sum(row["support"] is None for row in results):
+        warn([f"{failed} of {len(results)} rows have no answer. The note of each says why."])
+    if as_json:
+        print_json(results)
+    elif not output and len(results) == 1:
+        show_point(results[0], found.outputs)
+    elif not output:
+        show_rows(
+            results,
+            [spec.name for spec in found.inputs],
+            [fit.target for fit in found.fits] or ["f_darcy", "Nu"],
+        )
+
+
+def _interval(row: dict[str, Any], name: str) -> str:
+    return (
+        "" if row.get(f"{name}_low") is None else f"{cell(row[f'{name}_low'])} to {cell(row[f'{name}_high'])}"
+    )
+
+
+def show_point(row: dict[str, Any], outputs: list[str]) -> None:
+    hidden = {"note", *(name + end for name in outputs for end in ("_low", "_high"))}
+    table(
+        ["", "Value", "90% interval"],
+        ([name, cell(row[name]), _interval(row, name)] for name in row if name not in hidden),
+    )
+    for note in filter(None, row["note"].split("; ")):
+        say(f"Note: {note}")
+
+
+def show_rows(rows: list[dict[str, Any]], inputs: list[str], outputs: list[str]) -> None:
+    shown = rows[:MOST_PRINTED_ROWS]
+    notes = list(dict.fromkeys(note for row in shown for note in row["note"].split("; ") if note))
+    words = [name for name in ("tsp_class", "regime", "support") if name in rows[0]]
+    table(
+        [*inputs, *(title for name in outputs for title in (name, "90% interval")), *words, "notes"],
+        (
+            [row[name] for name in inputs]
+            + [value for name in outputs for value in (row[name], _interval(row, name))]
+            + [row[name] for name in words]
+            + [",".join(str(notes.index(note) + 1) for note in row["note"].split("; ") if note)]
+            for row in shown
+        ),
+    )
+    for number, note in enumerate(notes, 1):
+        say(f"Note {number}: {note}")
+    if len(rows) > len(shown):
+        say(f"These are the first {len(shown)} of {len(rows):,} rows. --output or --json gives all.")
+
+
+def export(
+    model: ModelName,
+    kind: Annotated[str, option("What to write.", "wheel|python|c|excel|latex", "--format")],
+    out: Annotated[Path, option("The file to write, or its folder.", "PATH")],
+    name: Annotated[str | None, option("The wheel's package name. Default: tubepredict.", "NAME")] = None,
+    version: Annotated[str | None, option("The wheel's version.", "X.Y")] = None,
+    candidate: Candidate = None,
+    together_with: With = None,
+    force: Annotated[bool, flag("--force", "Replace a file that is not an earlier export.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Export a model as a wheel, Python, C, Excel or LaTeX."""
+    from ..api.loading import load
+    from ..export import export_model
+    from ..export.formulas import NoFormula
+    from ..physics import InputError
+
+    try:
+        path = export_model(load(model, candidate, together_with or ()), kind, out, name, version, force)
+    except NoFormula as error:
+        if error.candidate is None:
+            raise InputError(
+                f"{error} No formula competed: fit again with --models power,symbolic."
+            ) from None
+        command = command_line(
+            "export", model, "--candidate", error.candidate, "--format", kind, "--out", out
+        )
+        raise InputError(
+            f"{error} The best formula is {error.candidate}. Export it with: {command}"
+        ) from None
+    if as_json:
+        print_json({"format": kind, "path": str(path.resolve())})
+    else:
+        say(f"Wrote {path}")

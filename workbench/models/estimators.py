@@ -1,0 +1,166 @@
+"""The models as scikit-learn estimators. A DataFrame's column names are the names in a formula; an array's are x0, x1..."""
+
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from ..formula import Expr, column, from_program, parse, to_text
+from ..formula.parsing import quote
+from ..physics import InputError, get_family, unknown
+from ..runtime import predictor
+from .boosting import DEFAULT_SETTINGS, Boosting
+from .formulas import PUBLISHED, check_controls, fit_form, fit_power
+from .gaussian import fit_gaussian
+from .published import family_prior, has_prior
+from .residual import average_level
+from .sample import Fitted, Sample, plain_sample
+from .solver import Controls
+from .symbolic import EVALUATIONS, fit_symbolic, fit_symbolic_correction
+
+
+class _Regressor(RegressorMixin, BaseEstimator):
+    """After `fit`: `formula_` and `parameters_`, where the model is a formula, and `warnings_`."""
+
+    def _fit(self, sample: Sample) -> Fitted:
+        raise NotImplementedError
+
+    def _columns(self, X: np.ndarray) -> dict[str, np.ndarray]:
+        names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(X.shape[1])])
+        return dict(zip(names, np.array(X.T), strict=True))
+
+    def fit(self, X: Any, y: Any) -> Self:
+        X, y = validate_data(self, X, y, dtype=float, y_numeric=True, ensure_min_samples=2)
+        self.fitted_ = self._fit(plain_sample(self._columns(X), y.astype(float), getattr(self, "loss", None)))
+        self.formula_ = to_text(self.fitted_.formula) if self.fitted_.formula else None
+        self.parameters_, self.warnings_ = self.fitted_.parameters, self.fitted_.warnings
+        return self
+
+    def predict(self, X: Any) -> np.ndarray:
+        check_is_fitted(self)
+        X = validate_data(self, X, dtype=float, reset=False)
+        with np.errstate(all="ignore"):
+            return predictor.build(self.fitted_.node)(self._columns(X), len(X))
+
+
+class PowerLawRegressor(_Regressor):
+    def __init__(self, loss: str | None = None, robust: bool = False) -> None:
+        self.loss = loss
+        self.robust = robust
+
+    def _fit(self, sample: Sample) -> Fitted:
+        return fit_power(sample, Controls(robust=self.robust))
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.regressor_tags.poor_score = True  # the checks' data are linear and change sign
+        return tags
+
+
+class FormulaRegressor(_Regressor):
+    """Names in `form` that are not columns are parameters. With no form, it is linear in every column."""
+
+    def __init__(
+        self,
+        form: str | None = None,
+        start: dict[str, float] | None = None,
+        fix: dict[str, float] | None = None,
+        bounds: dict[str, tuple[float, float]] | None = None,
+        loss: str | None = None,
+        robust: bool = False,
+        random_state: int = 0,
+    ) -> None:
+        self.form = form
+        self.start = start
+        self.fix = fix
+        self.bounds = bounds
+        self.loss = loss
+        self.robust = robust
+        self.random_state = random_state
+
+    def _fit(self, sample: Sample) -> Fitted:
+        linear = " + ".join(["b0", *(f"b{i}*{quote(name)}" for i, name in enumerate(sample.columns, 1))])
+        expr = parse(self.form or linear).substitute("param", {name: column(name) for name in sample.columns})
+        controls = Controls(
+            self.start or {}, self.fix or {}, self.bounds or {}, self.robust, seed=self.random_state
+        )
+        check_controls(controls, expr.names("param"))
+        return fit_form(
+            expr, sample if self.form else replace(sample, loss=self.loss or "absolute"), controls
+        )
+
+
+class SymbolicRegressor(_Regressor):
+    """`front_` lists the formulas from simple to accurate, and `pick` takes one by its complexity."""
+
+    def __init__(
+        self, evaluations: int = EVALUATIONS, pick: int | None = None, random_state: int = 0
+    ) -> None:
+        self.evaluations = evaluations
+        self.pick = pick
+        self.random_state = random_state
+
+    def _fit(self, sample: Sample) -> Fitted:
+        fitted = fit_symbolic(sample, self.random_state, self.evaluations, self.pick)
+        self.front_ = [
+            {key: value for key, value in entry.items() if key != "expr"} for entry in fitted.details["front"]
+        ]
+        return fitted
+
+
+class GaussianRegressor(_Regressor):
+    def __init__(self, random_state: int = 0) -> None:
+        self.random_state = random_state
+
+    def _fit(self, sample: Sample) -> Fitted:
+        return fit_gaussian(sample, average_level(sample), self.random_state)
+
+
+class BoostedRegressor(_Regressor):
+    """`settings` replace the default XGBoost parameters, with "rounds" for the number of trees."""
+
+    def __init__(self, settings: dict[str, Any] | None = None, random_state: int = 0) -> None:
+        self.settings = settings
+        self.random_state = random_state
+
+    def _fit(self, sample: Sample) -> Fitted:
+        return Boosting(sample, average_level(sample), self.random_state).fit(
+            DEFAULT_SETTINGS | (self.settings or {})
+        )
+
+
+class ResidualRegressor(_Regressor):
+    """A prior with a learned correction: a family's correlation for `output`, or with no family a power law."""
+
+    def __init__(
+        self, learner: str = "gp", family: str | None = None, output: str = "f_darcy", random_state: int = 0
+    ) -> None:
+        self.learner = learner
+        self.family = family
+        self.output = output
+        self.random_state = random_state
+
+    def _fit(self, sample: Sample) -> Fitted:
+        if self.family:
+            sample = replace(sample, family=self.family, target=self.output)
+            needed = get_family(self.family).inputs_of(self.output)
+            if not (has_prior(sample) and sample.is_log and set(needed) <= set(sample.columns)):
+                raise InputError(
+                    f"{self.family} needs the columns {', '.join(needed)}, and a positive f_darcy or Nu."
+                )
+        prior: Expr = (
+            family_prior(sample, False)
+            if self.family
+            else from_program(fit_power(sample, Controls()).node["program"])
+        )
+        if self.learner == "gp":
+            return fit_gaussian(sample, prior, self.random_state)
+        if self.learner == "xgboost":
+            return Boosting(sample, prior, self.random_state).fit()
+        if self.learner == "symbolic":
+            return fit_symbolic_correction(
+                sample, prior, column(PUBLISHED) if self.family else prior, seed=self.random_state
+            )
+        raise unknown("learner", self.learner, ["gp", "xgboost", "symbolic"])
