@@ -34,10 +34,7 @@ def read_problem(path: Path) -> Problem:
     model = re.search(r"^\s*(y|log\[y\])\s+=(.*?)\+\s+e\s*$", text[text.index("Model:") :], re.S | re.M)
     squares = re.search(r"Residual Sum of Squares:\s+(\S+)", text)
     assert model and squares
-    rows = {
-        name: [*map(float, rest.split())]
-        for name, rest in re.findall(r"^\s+(b\d+) += +(.*\d)\s*$", text, re.M)
-    }
+    rows = {name: [*map(float, rest.split())] for name, rest in re.findall(r"^\s+(b\d+) += +(.*\d)\s*$", text, re.M)}
     header, *lines = text[text.rindex("Data:") + len("Data:") :].strip().splitlines()
     data = dict(zip(header.split(), np.loadtxt(lines).T, strict=True))
     if model[1] != "y":
@@ -49,9 +46,7 @@ def read_problem(path: Path) -> Problem:
 
 
 def digits(found: Mapping[str, Any], certified: Mapping[str, float]) -> float:
-    errors = [
-        abs((np.nan if found[name] is None else found[name]) / value - 1) for name, value in certified.items()
-    ]
+    errors = [abs((np.nan if found[name] is None else found[name]) / value - 1) for name, value in certified.items()]
     return float(-np.log10(np.max(errors) + 1e-16)) if np.isfinite(errors).all() else 0.0
 
 
@@ -62,9 +57,7 @@ def residuals(problem: Problem) -> Callable[[Mapping[str, Any]], np.ndarray]:
 
 
 def with_workbench(problem: Problem, start: Mapping[str, float]) -> tuple[dict[str, Any], dict[str, Any]]:
-    result = workbench.fit(
-        problem.data, target="y", form=problem.form, start=start, loss="absolute", cv="none"
-    )
+    result = workbench.fit(problem.data, target="y", form=problem.form, start=start, loss="absolute", cv="none")
     found = result.parameters
     return {name: found[name]["value"] for name in found}, {name: found[name]["stderr"] for name in found}
 
@@ -83,7 +76,9 @@ def with_lmfit(problem: Problem, start: Mapping[str, float]) -> tuple[dict[str, 
 def main(folder: Path) -> None:
     problems = [read_problem(path) for path in sorted(folder.glob("*.dat"))]
     print(
-        "| Fitter | Parameters to 4 digits | Deviations to 2 digits | Solved with no start | Seconds |\n|---|---|---|---|---|"
+        "| Fitter | Parameters to 4 digits | Deviations to 2 digits | Solved with no start | Seconds |\n"
+        + "|---" * 5
+        + "|"
     )
     for name, fitter in (("workbench", with_workbench), ("lmfit", with_lmfit)):
         began, missed = time.perf_counter(), {"parameters": [], "deviations": [], "no start": []}

@@ -64,10 +64,7 @@ def with_operon(x: Columns, y: np.ndarray, seed: int) -> Callable[[Columns], np.
 def main(path: Path, seeds: int, searches: tuple = (with_workbench, with_operon)) -> None:
     laws = json.loads(path.read_text())
     errors, seconds = np.zeros((2, len(laws), len(searches), seeds))
-    print(
-        "| Law | workbench: median % | worst % | seconds | Operon: median % | worst % | seconds |\n|"
-        + "---|" * 7
-    )
+    print("| Law | workbench: median % | worst % | seconds | Operon: median % | worst % | seconds |\n|" + "---|" * 7)
     for i, (name, law) in enumerate(laws.items()):
         for seed in range(seeds):
             x, y, beyond, exact = draw(law, seed)
@@ -75,17 +72,13 @@ def main(path: Path, seeds: int, searches: tuple = (with_workbench, with_operon)
                 began = time.perf_counter()
                 predict = search(x, y, seed)
                 seconds[i, j, seed] = time.perf_counter() - began
-                errors[i, j, seed] = np.nan_to_num(
-                    100 * np.mean(np.abs(predict(beyond) / exact - 1)), nan=np.inf
-                )
+                errors[i, j, seed] = np.nan_to_num(100 * np.mean(np.abs(predict(beyond) / exact - 1)), nan=np.inf)
         print(_row(name, errors[i], seconds[i]), flush=True)
     print(_row("all", *(np.concatenate(table, axis=1) for table in (errors, seconds))))
 
 
 def _row(name: str, errors: np.ndarray, seconds: np.ndarray) -> str:
-    cells = (
-        f"{np.median(e):.2f} | {e.max():.2f} | {s.mean():.1f}" for e, s in zip(errors, seconds, strict=True)
-    )
+    cells = (f"{np.median(e):.2f} | {e.max():.2f} | {s.mean():.1f}" for e, s in zip(errors, seconds, strict=True))
     return f"| {name} | {' | '.join(cells)} |"
 
 

@@ -38,29 +38,18 @@ def fit(
     return conduct(study, Path(out) if out else None, track, Scheduler(jobs, scheduler))[0]
 
 
-def predict(
-    model: "str | PathLike[str] | Model | FitResult", data: Any = None, /, **inputs: Any
-) -> "pd.DataFrame":
+def predict(model: "str | PathLike[str] | Model | FitResult", data: Any = None, /, **inputs: Any) -> "pd.DataFrame":
     """A row of outputs for each row of `data`, a DataFrame or a file, or for the keyword inputs."""
     import numpy as np
     import pandas as pd
 
     from .predicting import predict_table
 
-    found = (
-        load(model)
-        if isinstance(model, str | PathLike)
-        else model
-        if isinstance(model, Model)
-        else model.model
-    )
+    found = load(model) if isinstance(model, str | PathLike) else model if isinstance(model, Model) else model.model
     if data is None:
-        return pd.DataFrame(
-            {name: np.ravel(values) for name, values in found.predict_columns(inputs).items()}
-        )
+        return pd.DataFrame({name: np.ravel(values) for name, values in found.predict_columns(inputs).items()})
     from ..data.catalogue import open_table
 
     return pd.DataFrame(
-        predict_table(found, open_table(data), inputs)[0],
-        index=data.index if isinstance(data, pd.DataFrame) else None,
+        predict_table(found, open_table(data), inputs)[0], index=data.index if isinstance(data, pd.DataFrame) else None
     )

@@ -29,9 +29,7 @@ def _written(folder: Path) -> dict[str, str]:
     except (OSError, ValueError, TypeError):
         return {}
     return {
-        name: digest
-        for name, digest in listed.items()
-        if (folder / name).resolve().is_relative_to(folder.resolve())
+        name: digest for name, digest in listed.items() if (folder / name).resolve().is_relative_to(folder.resolve())
     }
 
 
@@ -42,9 +40,7 @@ def check_free(folder: Path, names: Iterable[str]) -> None:
         path = folder / name
         blocking = next((parent for parent in path.parents if parent.is_file()), None)
         if blocking or path.is_dir() or (path.exists() and name not in ours):
-            raise InputError(
-                f"{blocking or path} exists and is not ours to replace. Move it, or choose another --out."
-            )
+            raise InputError(f"{blocking or path} exists and is not ours to replace. Move it, or choose another --out.")
 
 
 @contextmanager
@@ -55,8 +51,7 @@ def _uninterrupted() -> Iterator[None]:
         return
     received: list[int] = []
     previous = {
-        kind: signal.signal(kind, lambda kind, _: received.append(kind))
-        for kind in (signal.SIGINT, signal.SIGTERM)
+        kind: signal.signal(kind, lambda kind, _: received.append(kind)) for kind in (signal.SIGINT, signal.SIGTERM)
     }
     try:
         yield

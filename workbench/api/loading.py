@@ -12,9 +12,7 @@ CANDIDATES = "candidates"
 
 
 def load(
-    model: str | PathLike[str],
-    candidate: str | None = None,
-    together_with: Sequence[str | PathLike[str]] = (),
+    model: str | PathLike[str], candidate: str | None = None, together_with: Sequence[str | PathLike[str]] = ()
 ) -> Model:
     """A family, a fit's folder, a shipped study, or an MLflow address such as models:/NAME@ALIAS.
 
@@ -52,21 +50,14 @@ def _load_one(model: str | PathLike[str], candidate: str | None) -> Model:
 
         return fit_shipped(name, candidate)
     if name in CORRELATIONS:
-        raise InputError(
-            f"{name} is a single equation. Evaluate it with: workbench correlations {name} NAME=VALUE"
-        )
-    raise InputError(
-        f"There is no folder {name}. {unknown('model', name, [*FAMILIES, *shipped_names(STUDIES)])}"
-    )
+        raise InputError(f"{name} is a single equation. Evaluate it with: workbench correlations {name} NAME=VALUE")
+    raise InputError(f"There is no folder {name}. {unknown('model', name, [*FAMILIES, *shipped_names(STUDIES)])}")
 
 
 def _from_folder(path: Path, candidate: str | None) -> Model:
     if candidate is None:
         return read_model(path)
-    files = {
-        file.stem: file
-        for file in sorted(((path if path.is_dir() else path.parent) / CANDIDATES).glob("*.json"))
-    }
+    files = {file.stem: file for file in sorted(((path if path.is_dir() else path.parent) / CANDIDATES).glob("*.json"))}
     if candidate not in files:
         raise InputError(f"--candidate: {unknown('candidate', candidate, files)}")
     return read_model(files[candidate])

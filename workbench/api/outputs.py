@@ -26,9 +26,7 @@ def model_of(results: Sequence[FitResult], candidate: str | None = None) -> Mode
     known = dict.fromkeys(name for result in results for name in result.outcomes)
     if candidate and candidate not in known:
         raise InputError(f"--candidate: {unknown('candidate', candidate, known)}")
-    documents = [
-        result.document(candidate if candidate in result.outcomes else result.best) for result in results
-    ]
+    documents = [result.document(candidate if candidate in result.outcomes else result.best) for result in results]
     return Model(results[0].name, [Fit(document) for document in documents])
 
 
@@ -49,9 +47,7 @@ def folder_files(study: Study, table: Table, results: Sequence[FitResult]) -> di
             for i, result in enumerate(results, 1)
         },
         LEADERBOARD: csv_bytes({key: [row[key] for row in scores] for key in scores[0]}),
-        SUMMARY: json.dumps(
-            summaries[0] if len(results) == 1 else summaries, indent=1, allow_nan=False
-        ).encode(),
+        SUMMARY: json.dumps(summaries[0] if len(results) == 1 else summaries, indent=1, allow_nan=False).encode(),
         MODEL_FILE: dumps(model_of(results)).encode(),
     }
 
@@ -81,9 +77,7 @@ def _repeat_files(study: Study, table: Table) -> dict[str, bytes]:
         files = {f"repeat/{data}": path.read_bytes()}
     else:
         data, files = str(study.data), {}
-    options = {
-        key: value for key, value in study.specs[0].model_dump().items() if value not in (None, {}, "")
-    }
+    options = {key: value for key, value in study.specs[0].model_dump().items() if value not in (None, {}, "")}
     options = {"title": study.title, "data": data, **options, "target": [spec.target for spec in study.specs]}
     text = "".join(f"{key} = {_toml(value)}\n" for key, value in options.items())
     return files | {"repeat/study.toml": text.encode(errors="replace")}

@@ -12,9 +12,7 @@ if TYPE_CHECKING:
     from ..data.table import Table
 
 
-def predict_table(
-    model: Model, table: "Table", constants: Mapping[str, Any]
-) -> tuple[dict[str, Any], dict[str, Any]]:
+def predict_table(model: Model, table: "Table", constants: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The predictions, and the table's other columns, which the user will want beside them."""
     given, units, used = dict(constants), {}, set()
     supplied = model.reader.match(list(constants))
@@ -26,9 +24,7 @@ def predict_table(
             raise InputError(f"{name} is given both on its own and as a column of {table.source}.")
         if name not in supplied:
             used.add(column.name)
-            given[name] = (
-                column.labels() if name in categorical else column.numbers(fill_down=True, strict=False)
-            )
+            given[name] = column.labels() if name in categorical else column.numbers(fill_down=True, strict=False)
             units[name] = column.unit
     if not used:
         names = ", ".join(spec.name for spec in model.inputs)

@@ -69,13 +69,8 @@ def conduct(
         for problem in problems:
             label = f"{study.name}: {problem.sample.target}" if len(problems) > 1 else study.name
             results.append(result := run_fit(problem, study.name, scheduler, bars(label) if bars else None))
-            result.study, result.run_id = (
-                study.name if is_study else None,
-                recording.run_id if recording else None,
-            )
-            result.folder, result.report = (
-                (str(out.resolve()), str(out.resolve() / REPORT)) if out else (None, None)
-            )
+            result.study, result.run_id = (study.name if is_study else None, recording.run_id if recording else None)
+            result.folder, result.report = (str(out.resolve()), str(out.resolve() / REPORT)) if out else (None, None)
         files = folder_files(study, table, results)
         if out:
             write_folder(out, files)

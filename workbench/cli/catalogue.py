@@ -23,12 +23,8 @@ def datasets(
         print_json(cards) if as_json else records(cards, ["name", "origin", "rows", "title"])
         return
     facts = card(name)
-    columns = {
-        key: c.numbers() if c.is_numeric else c.labels(False) for key, c in load_dataset(name).columns.items()
-    }
-    with_units = {
-        f"{key} [{facts['units'][key]}]" if key in facts["units"] else key: v for key, v in columns.items()
-    }
+    columns = {key: c.numbers() if c.is_numeric else c.labels(False) for key, c in load_dataset(name).columns.items()}
+    with_units = {f"{key} [{facts['units'][key]}]" if key in facts["units"] else key: v for key, v in columns.items()}
     if output:
         save_rows(with_units, output, None)
     if as_json:
@@ -49,9 +45,7 @@ def datasets(
 
 def correlations(
     name: Annotated[str | None, argument("[NAME]", "Show this correlation, or those of this family.")] = None,
-    values: Annotated[
-        list[str] | None, argument("[NAME=VALUE]...", "Evaluate the correlation as printed.")
-    ] = None,
+    values: Annotated[list[str] | None, argument("[NAME=VALUE]...", "Evaluate the correlation as printed.")] = None,
     as_json: Json = False,
 ) -> None:
     """List the published correlations, or evaluate one."""
@@ -76,9 +70,7 @@ def _ranges(facts: dict[str, Any]) -> str:
 
 
 def _show(facts: dict[str, Any]) -> None:
-    deviation = (
-        facts["deviation_percent"] and f"{cell(facts['deviation_percent'])}%, {facts['deviation_basis']}"
-    )
+    deviation = facts["deviation_percent"] and f"{cell(facts['deviation_percent'])}%, {facts['deviation_basis']}"
     constants = ", ".join(f"{key} = {value:g}" for key, value in facts["constants"].items())
     lines = {"Equation": facts["equation"], "Source": facts["source"], "Range": _ranges(facts)}
     lines |= {"Mean deviation": deviation, "Constants": constants, "Caution": facts["caution"]}

@@ -34,9 +34,7 @@ def warn(messages: Iterable[str], about: str = "") -> None:
 
 
 def print_json(value: Any) -> None:
-    print(
-        json.dumps(value, allow_nan=False, indent=None if isinstance(value, list) and len(value) > 200 else 2)
-    )
+    print(json.dumps(value, allow_nan=False, indent=None if isinstance(value, list) and len(value) > 200 else 2))
 
 
 def command_line(*words: object) -> str:
@@ -64,9 +62,7 @@ def table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     from rich.text import Text
 
     body = list(rows)
-    grid = Table(
-        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_header=any(headers)
-    )
+    grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), show_header=any(headers))
     for position, header in enumerate(headers):
         is_numeric = all(not isinstance(row[position], str) for row in body)
         grid.add_column(Text(_printable(header)), justify="right" if is_numeric else "left")
@@ -83,9 +79,7 @@ def records(rows: Sequence[Mapping[str, Any]], keys: Sequence[str] | None = None
     table(keys, ([row.get(key) for key in keys] for row in rows))
 
 
-def emit_rows(
-    columns: Mapping[str, Any], output: Path | None, as_json: bool, source: Path | None = None
-) -> None:
+def emit_rows(columns: Mapping[str, Any], output: Path | None, as_json: bool, source: Path | None = None) -> None:
     """Rows to a file, as JSON, or else as CSV on stdout."""
     from ..data.writing import csv_text
     from ..runtime.rows import as_lists, to_records
@@ -114,12 +108,7 @@ def progress_bars() -> Iterator[Callable[[str], Callable[[int, int], None]]]:
     from rich.console import Console
     from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
-    columns = (
-        TextColumn("{task.description}", markup=False),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-    )
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as progress:
 
         def start(label: str) -> Callable[[int, int], None]:

@@ -7,9 +7,7 @@ from .console import cell, print_json, records, say, table, tell, warn
 from .options import Candidate, Decimal, Encoding, Json, ModelName, Seed, Sheet, With, argument, flag, option
 from .predicting import show_point, show_rows
 
-Bounds = Annotated[
-    list[str] | None, argument("[NAME=LOW:HIGH]...", "Bounds of inputs, or single values to hold them.")
-]
+Bounds = Annotated[list[str] | None, argument("[NAME=LOW:HIGH]...", "Bounds of inputs, or single values to hold them.")]
 SEARCH_RESULTS = 10
 
 
@@ -19,12 +17,8 @@ def select(
         str | None, option("A table of coils: name, and p_d and e_d or d, p and e. Default: search.", "FILE")
     ] = None,
     priority: Annotated[str, option("What matters most. Default: friction.", "friction|heat")] = "friction",
-    max_f_ratio: Annotated[
-        float | None, option("Reject coils whose mean friction ratio is higher.", "X")
-    ] = None,
-    flow: Annotated[
-        str | None, option("In place of --re: mass or volume flow, as in 5:50kg/h.", "LOW:HIGH")
-    ] = None,
+    max_f_ratio: Annotated[float | None, option("Reject coils whose mean friction ratio is higher.", "X")] = None,
+    flow: Annotated[str | None, option("In place of --re: mass or volume flow, as in 5:50kg/h.", "LOW:HIGH")] = None,
     diameter: Annotated[str | None, option("With --flow: the tube's bore, as in 7mm.", "LENGTH")] = None,
     temperature: Annotated[
         str | None, option("With --flow: the fluid's temperatures, as in 15:40C.", "LOW:HIGH")
@@ -32,9 +26,7 @@ def select(
     fluid: Annotated[str, option("With --flow. Default: water.", "NAME")] = "water",
     pressure: Annotated[str, option("With --flow. Default: 1atm.", "VALUE")] = "1atm",
     pr: Annotated[float | None, option("The Prandtl number. Default: the fluid's, or 6.", "X")] = None,
-    model: Annotated[
-        str, option("A refitted wire-coil model. Default: the published one.", "MODEL")
-    ] = "wire-coil",
+    model: Annotated[str, option("A refitted wire-coil model. Default: the published one.", "MODEL")] = "wire-coil",
     together_with: With = None,
     out: Annotated[Path, option("The folder for the figures. Default: results/select.", "DIR")] = Path(
         "results/select"
@@ -71,10 +63,7 @@ def select(
         table(
             [*keys, *(f"{regime} %" for regime in regimes)],
             (
-                [
-                    *(row[key] for key in keys),
-                    *(row["tsp"] and round(100 * row[f"share_{r}"]) for r in regimes),
-                ]
+                [*(row[key] for key in keys), *(row["tsp"] and round(100 * row[f"share_{r}"]) for r in regimes)]
                 for row in rows
             ),
         )
@@ -107,9 +96,7 @@ def optimize(
     from ..design.problems import DesignProblem, load_problem
     from ..runtime.rows import split_assignments
 
-    changes = {
-        name: value for name, value in given.items() if name in DesignProblem.model_fields and name != "model"
-    }
+    changes = {name: value for name, value in given.items() if name in DesignProblem.model_fields and name != "model"}
     problem = load_problem(model, changes | {"bounds": split_assignments(bounds or [])})
     found = load(problem.model, candidate, together_with or ())
     result = optimizing.optimize(found, problem)
@@ -119,23 +106,13 @@ def optimize(
         rows = [row | {"note": ""} for row in result["front"]]
         show_rows(rows, [spec.name for spec in found.inputs], result["objectives"])
     else:
-        say(
-            f"The {'highest' if problem.maximize else 'lowest'} {result['objective']} is {cell(result['value'])}, at:"
-        )
+        say(f"The {'highest' if problem.maximize else 'lowest'} {result['objective']} is {cell(result['value'])}, at:")
         show_point(result["prediction"] | {"note": ""}, found.outputs)
     warn(result["warnings"])
 
 
 _RATED = {
-    **{
-        "Re": "",
-        "f_darcy": "",
-        "Nu": "",
-        "dp": "Pa",
-        "pumping_power": "W",
-        "heat_rate": "W",
-        "heat_loss": "W",
-    },
+    **{"Re": "", "f_darcy": "", "Nu": "", "dp": "Pa", "pumping_power": "W", "heat_rate": "W", "heat_loss": "W"},
     **{"T_out": "K", "T_wall": "K", "T_wall_max": "K", "support": ""},
 }
 
@@ -172,9 +149,7 @@ def rate(
 
 
 def _span(result: dict[str, Any], name: str) -> str:
-    return (
-        f"{cell(result[f'{name}_low'])} to {cell(result[f'{name}_high'])}" if f"{name}_low" in result else ""
-    )
+    return f"{cell(result[f'{name}_low'])} to {cell(result[f'{name}_high'])}" if f"{name}_low" in result else ""
 
 
 def suggest(
@@ -194,8 +169,6 @@ def suggest(
         print_json(plan)
     elif plan:
         records(plan)
-        say(
-            "Each narrows the intervals over the region by narrowing_percent, once those above it are measured."
-        )
+        say("Each narrows the intervals over the region by narrowing_percent, once those above it are measured.")
     else:
         say("Every geometry in these bounds has been tested.")

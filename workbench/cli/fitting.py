@@ -29,9 +29,9 @@ def run(
     studies: Annotated[
         list[str] | None, argument("[STUDY]...", "Shipped studies or TOML files. Default: all shipped.")
     ] = None,
-    out: Annotated[
-        Path, option("The folder for each study's folder and the wheel. Default: results.", "DIR")
-    ] = Path("results"),
+    out: Annotated[Path, option("The folder for each study's folder and the wheel. Default: results.", "DIR")] = Path(
+        "results"
+    ),
     trials: Trials = None,
     seed: Seed = None,
     jobs: Jobs = -1,
@@ -65,24 +65,18 @@ def fit(
     group: Annotated[
         str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
     ] = None,
-    family: Annotated[
-        str | None, option("wire-coil, twisted-tape, corrugated, helical-coil or pipe.", "NAME")
-    ] = None,
+    family: Annotated[str | None, option("wire-coil, twisted-tape, corrugated, helical-coil or pipe.", "NAME")] = None,
     models: Annotated[
         str | None, option("Of published, power, form, symbolic, xgboost and gp. Default: all.", "A,B")
     ] = None,
     form: Annotated[str | None, option("A formula to fit, such as 'C*Re^a*(p/d)^b'.", "EXPR")] = None,
-    refit: Annotated[
-        str | None, option("Refit the constants of a published correlation or a family.", "NAME")
-    ] = None,
+    refit: Annotated[str | None, option("Refit the constants of a published correlation or a family.", "NAME")] = None,
     start: Annotated[list[str] | None, option("Starting values. None is needed.", "a=1,b=2")] = None,
     fix: Annotated[list[str] | None, option("Parameters to hold.", "b=0.4")] = None,
     bounds: Annotated[
         list[str] | None, option("Limits of parameters. Either end may be left out.", "a=LOW:HIGH")
     ] = None,
-    loss: Annotated[
-        str | None, option("Default: log for a positive target, else absolute.", "log|absolute")
-    ] = None,
+    loss: Annotated[str | None, option("Default: log for a positive target, else absolute.", "log|absolute")] = None,
     uncertainty: Annotated[
         str | None, option("Weight rows by this column of the target's uncertainties.", "COL")
     ] = None,
@@ -92,9 +86,7 @@ def fit(
         str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
     ] = None,
     where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
-    synthetic: Annotated[
-        int | None, option("Add this many rows from the family's model to the training.", "N")
-    ] = None,
+    synthetic: Annotated[int | None, option("Add this many rows from the family's model to the training.", "N")] = None,
     pick: Annotated[int | None, option("Take the symbolic formula of this complexity.", "N")] = None,
     cv: Annotated[str | None, option("auto leaves geometries out; none fits only.", "auto|none")] = None,
     outer: Annotated[bool, flag("--outer", "Also score the choice of model, in an outer loop.")] = False,
@@ -128,9 +120,7 @@ def fit(
         if no_track:
             raise InputError("--register needs tracking, so it cannot go with --no-track.")
     with progress_bars() as bars, redirect_stdout(sys.stderr):
-        (result,) = conduct(
-            study, out or RESULTS / study.name, not no_track, Scheduler(jobs, scheduler), bars
-        )
+        (result,) = conduct(study, out or RESULTS / study.name, not no_track, Scheduler(jobs, scheduler), bars)
         address = history.register(result.run_id, register) if register and result.run_id else None
     if as_json:
         for note in result.notes:

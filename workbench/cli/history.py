@@ -57,9 +57,7 @@ def _compare(found: list[dict[str, Any]]) -> None:
 
 
 def ui(
-    port: Annotated[
-        int, typer.Option(min=1, max=65535, metavar="N", help="The port on this machine.")
-    ] = 5000,
+    port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port on this machine.")] = 5000,
     as_json: Json = False,
 ) -> None:
     """Open MLflow's interface on the tracking store."""

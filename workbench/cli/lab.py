@@ -12,9 +12,7 @@ def reduce(
     constants: Annotated[
         list[str] | None, argument("[NAME=VALUE]...", "What the sheet lacks, such as d=7mm L=1.5m.")
     ] = None,
-    fluid: Annotated[
-        str, option("water, air, ethylene-glycol-30 and so on. Default: water.", "NAME")
-    ] = "water",
+    fluid: Annotated[str, option("water, air, ethylene-glycol-30 and so on. Default: water.", "NAME")] = "water",
     pressure: Annotated[str, option("The fluid's pressure. Default: 1atm.", "VALUE")] = "1atm",
     errors: Annotated[
         list[str] | None, option("Instrument errors, such as dp=0.5%,d=0.05mm.", "NAME=ERROR", "--error")
@@ -55,8 +53,8 @@ def gci(
     if as_json:
         print_json(result)
     else:
-        say(f"Apparent order      {cell(result['order'])}")
-        say(f"Extrapolated value  {cell(result['extrapolated'], 6)}")
+        say(f"Apparent order           {cell(result['order'])}")
+        say(f"Extrapolated value       {cell(result['extrapolated'], 6)}")
         say(f"GCI of the fine grid, %  {cell(result['gci_percent'], 3)}")
     warn(result["warnings"])
 
@@ -64,8 +62,7 @@ def gci(
 def synth(
     source: Annotated[str, argument("SOURCE", "A family, or one correlation.")],
     limits: Annotated[
-        list[str] | None,
-        argument("[NAME=LOW:HIGH]...", "Ranges or single values. Default: the stated range."),
+        list[str] | None, argument("[NAME=LOW:HIGH]...", "Ranges or single values. Default: the stated range.")
     ] = None,
     rows: Annotated[int, option("How many rows. Default 200.", "N")] = 200,
     curves: Annotated[int | None, option("Arrange the rows as this many whole curves in Re.", "N")] = None,
@@ -82,7 +79,5 @@ def synth(
 
     ranges = {name: read_range(name, text) for name, text in assignments(limits).items()}
     emit_rows(
-        synthesize(source, rows, curves, seed or 0, None if noise is None else noise / 100, ranges),
-        output,
-        as_json,
+        synthesize(source, rows, curves, seed or 0, None if noise is None else noise / 100, ranges), output, as_json
     )

@@ -19,17 +19,11 @@ def argument(metavar: str, text: str) -> Any:
 
 
 Json = Annotated[bool, flag("--json", "Print one JSON value and nothing else.")]
-ModelName = Annotated[
-    str, argument("MODEL", "A family, a fit's folder, a shipped study, or models:/NAME@ALIAS.")
-]
+ModelName = Annotated[str, argument("MODEL", "A family, a fit's folder, a shipped study, or models:/NAME@ALIAS.")]
 Candidate = Annotated[str | None, option("Use this candidate of the fit, not its winner.", "NAME")]
-With = Annotated[
-    list[str] | None, option("Add another fit's output, such as Nu beside friction.", "MODEL", "--with")
-]
+With = Annotated[list[str] | None, option("Add another fit's output, such as Nu beside friction.", "MODEL", "--with")]
 Seed = Annotated[int | None, option("The seed of every random choice. Default 0.", "N")]
-Output = Annotated[
-    Path | None, option("Write the rows to a .csv, .tsv or .xlsx file.", "FILE", "--output", "--out")
-]
+Output = Annotated[Path | None, option("Write the rows to a .csv, .tsv or .xlsx file.", "FILE", "--output", "--out")]
 Sheet = Annotated[str | None, option("The worksheet of an xlsx file.", "NAME")]
 Encoding = Annotated[str | None, option("The file's encoding, where it cannot be guessed.", "NAME")]
 Decimal = Annotated[str | None, option("The file's decimal mark, where it cannot be guessed.", ".|,")]

@@ -4,19 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, command_line, print_json, save_rows, say, table, tell, warn
-from .options import (
-    Candidate,
-    Decimal,
-    Encoding,
-    Json,
-    ModelName,
-    Output,
-    Sheet,
-    With,
-    argument,
-    flag,
-    option,
-)
+from .options import Candidate, Decimal, Encoding, Json, ModelName, Output, Sheet, With, argument, flag, option
 
 MOST_PRINTED_ROWS = 200
 
@@ -62,24 +50,20 @@ def predict(
         show_point(results[0], found.outputs)
     elif not output:
         show_rows(
-            results,
-            [spec.name for spec in found.inputs],
-            [fit.target for fit in found.fits] or ["f_darcy", "Nu"],
+            results, [spec.name for spec in found.inputs], [fit.target for fit in found.fits] or ["f_darcy", "Nu"]
         )
 
 
 def _interval(row: dict[str, Any], name: str) -> str:
-    return (
-        "" if row.get(f"{name}_low") is None else f"{cell(row[f'{name}_low'])} to {cell(row[f'{name}_high'])}"
-    )
+    return "" if row.get(f"{name}_low") is None else f"{cell(row[f'{name}_low'])} to {cell(row[f'{name}_high'])}"
 
 
 def show_point(row: dict[str, Any], outputs: list[str]) -> None:
     hidden = {"note", *(name + end for name in outputs for end in ("_low", "_high"))}
-    table(
-        ["", "Value", "90% interval"],
-        ([name, cell(row[name]), _interval(row, name)] for name in row if name not in hidden),
-    )
+    width = max(map(len, row.keys() - hidden))
+    for name in (name for name in row if name not in hidden):
+        interval = _interval(row, name)
+        say(f"{name:{width}}  {cell(row[name]):13}{interval and f'90%: {interval}'}".rstrip())
     for note in filter(None, row["note"].split("; ")):
         say(f"Note: {note}")
 
@@ -125,15 +109,9 @@ def export(
         path = export_model(load(model, candidate, together_with or ()), kind, out, name, version, force)
     except NoFormula as error:
         if error.candidate is None:
-            raise InputError(
-                f"{error} No formula competed: fit again with --models power,symbolic."
-            ) from None
-        command = command_line(
-            "export", model, "--candidate", error.candidate, "--format", kind, "--out", out
-        )
-        raise InputError(
-            f"{error} The best formula is {error.candidate}. Export it with: {command}"
-        ) from None
+            raise InputError(f"{error} No formula competed: fit again with --models power,symbolic.") from None
+        command = command_line("export", model, "--candidate", error.candidate, "--format", kind, "--out", out)
+        raise InputError(f"{error} The best formula is {error.candidate}. Export it with: {command}") from None
     if as_json:
         print_json({"format": kind, "path": str(path.resolve())})
     else:

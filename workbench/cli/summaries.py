@@ -88,17 +88,8 @@ def show_details(result: "FitResult") -> None:
 
 def _constants(parameters: dict[str, dict[str, Any]], with_published: bool = False) -> None:
     rows = [
-        [
-            name,
-            *[cell(found.get("published"), 7)] * with_published,
-            cell(found["value"], 7),
-            cell(found["stderr"], 3),
-        ]
-        + [
-            found["status"]
-            if found["low"] is None
-            else f"{cell(found['low'], 5)} to {cell(found['high'], 5)}"
-        ]
+        [name, *[cell(found.get("published"), 7)] * with_published, cell(found["value"], 7), cell(found["stderr"], 3)]
+        + [found["status"] if found["low"] is None else f"{cell(found['low'], 5)} to {cell(found['high'], 5)}"]
         for name, found in parameters.items()
         if found["status"] != "kept"
     ]

@@ -55,9 +55,7 @@ def load_dataset(name: str) -> Table:
     return table
 
 
-def open_table(
-    data: Any, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> Table:
+def open_table(data: Any, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None) -> Table:
     """A table from a file, a curated data set's name, a DataFrame or a mapping of columns."""
     if not isinstance(data, str | PathLike):
         return data if isinstance(data, Table) else from_frame(data)

@@ -32,9 +32,7 @@ class Fluid(Protocol):
         ...
 
 
-def _refuse_phase_change(
-    name: str, temperature: float, freezing: float, boiling: float, pressure: float
-) -> None:
+def _refuse_phase_change(name: str, temperature: float, freezing: float, boiling: float, pressure: float) -> None:
     celsius = f"{temperature:.1f} K ({temperature - 273.15:.1f} °C)"
     if temperature < freezing:
         raise InputError(f"{name} would freeze at {celsius}; its freezing point is {freezing:.1f} K.")
@@ -60,9 +58,7 @@ class LibraryFluid:
         self._is_gas = key == "air"
         self.boiling_point = np.inf if self._is_gas else CoolProp.PropsSI("T", "P", pressure, "Q", 0, "Water")
         if glycol:
-            self._state = CoolProp.AbstractState(
-                "INCOMP", "MEG" if glycol[1] in ("ethylene", "eg", "meg") else "MPG"
-            )
+            self._state = CoolProp.AbstractState("INCOMP", "MEG" if glycol[1] in ("ethylene", "eg", "meg") else "MPG")
             self._state.set_mass_fractions([float(glycol[2]) / 100])
             self._freezing = self._state.keyed_output(CoolProp.iT_freeze)
         else:
@@ -75,9 +71,7 @@ class LibraryFluid:
             _refuse_phase_change(self.name, temperature, self._freezing, self.boiling_point, self.pressure)
         low, high = 150.0 if self._is_gas else state.Tmin(), state.Tmax()
         if not low <= temperature <= high:
-            raise InputError(
-                f"{self.name} has properties from {low:.0f} to {high:.0f} K, not at {temperature:.1f} K."
-            )
+            raise InputError(f"{self.name} has properties from {low:.0f} to {high:.0f} K, not at {temperature:.1f} K.")
         try:
             state.update(self._inputs, self.pressure, temperature)
             return Properties(state.rhomass(), state.viscosity(), state.conductivity(), state.cpmass())

@@ -42,9 +42,7 @@ def grid_convergence(
     order = brentq(mismatch, trials[above - 1], trials[above], xtol=1e-12) if above else None
     warnings = []
     if ratio < 0:
-        warnings.append(
-            "The convergence is oscillating, so the order and the extrapolated value are unreliable."
-        )
+        warnings.append("The convergence is oscillating, so the order and the extrapolated value are unreliable.")
     elif ratio < math.log(r32) / math.log(r21):
         warnings.append("The values diverge as the grid is refined, so the index is no error estimate.")
     if order is None:

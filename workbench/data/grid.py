@@ -29,9 +29,7 @@ class Grid(NamedTuple):
 
 def read_grid(path: Path, sheet: str | None = None, encoding: str | None = None) -> Grid:
     if not path.is_file():
-        raise InputError(
-            f"{path} is a folder, not a table." if path.is_dir() else f"There is no file {path}."
-        )
+        raise InputError(f"{path} is a folder, not a table." if path.is_dir() else f"There is no file {path}.")
     if path.stat().st_size > MAX_BYTES:
         raise InputError(f"{path} is larger than the limit of {MAX_BYTES // 10**6} MB.")
     content = path.read_bytes()
@@ -61,13 +59,9 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> tuple[str
         raise InputError(f"Unknown --encoding '{encoding}'. Try utf-8, cp1252 or cp1251.") from None
     except UnicodeError:
         if encoding:
-            raise InputError(
-                f"{path} is not valid {encoding} text. Name its encoding with --encoding."
-            ) from None
+            raise InputError(f"{path} is not valid {encoding} text. Name its encoding with --encoding.") from None
         text = content.decode("cp1252", errors="replace")
-        notes.append(
-            f"{path.name} is not UTF-8, and was read as Windows-1252. Use --encoding if names look wrong."
-        )
+        notes.append(f"{path.name} is not UTF-8, and was read as Windows-1252. Use --encoding if names look wrong.")
     if "\x00" in text:
         raise InputError(f"{path} is not a text file or an .xlsx workbook.")
     return text.removeprefix("\ufeff"), notes

@@ -42,11 +42,7 @@ def split_header(header: str) -> tuple[str, str]:
 def respell(name: str, unit: str) -> str:
     """ "Re" for "RE" or "Reynolds number". A name that already works in a formula stays the user's own."""
     standard = standard_name(name)
-    if (
-        standard in RESPELLED
-        and unit in ("", "%")
-        and (not name.isidentifier() or name.lower() == standard.lower())
-    ):
+    if standard in RESPELLED and unit in ("", "%") and (not name.isidentifier() or name.lower() == standard.lower()):
         return standard
     return name
 

@@ -14,12 +14,8 @@ from .numbers import Cell, is_missing, is_number, readings
 
 Row = tuple[int, list[Cell]]
 
-_SUMMARY = re.compile(
-    r"(?i)((grand|sub) ?)?(totals?|sum|summe|mean|average|avg|median|min|max|std ?dev|std|sd)\.?:?"
-)
-_CONSTANT = re.compile(
-    r"([^\W\d][^=:;,|]{0,40}?)\s*[=:]\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[ ]?([^\s;,|]*)"
-)
+_SUMMARY = re.compile(r"(?i)((grand|sub) ?)?(totals?|sum|summe|mean|average|avg|median|min|max|std ?dev|std|sd)\.?:?")
+_CONSTANT = re.compile(r"([^\W\d][^=:;,|]{0,40}?)\s*[=:]\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[ ]?([^\s;,|]*)")
 
 
 class Layout(NamedTuple):
@@ -36,9 +32,7 @@ def find_layout(grid: Grid, source: str) -> Layout:
         raise InputError(f"{source} is empty.")
     has_number = [any(map(is_number, cells)) for _, cells in rows]
     if not any(has_number):
-        raise InputError(
-            f"{source} has no rows of numbers. If its cells are formulas, recalculate and save it."
-        )
+        raise InputError(f"{source} has no rows of numbers. If its cells are formulas, recalculate and save it.")
     numeric = _numeric_positions([cells for (_, cells), found in zip(rows, has_number, strict=True) if found])
     start, has_units = _choose_header(rows, has_number, numeric, source)
     headers = [str(cell) for cell in rows[start][1]]
@@ -53,8 +47,7 @@ def find_layout(grid: Grid, source: str) -> Layout:
         if not found and len(words) == 1 and len(headers) > 1 and not is_missing(words[0]):
             notes.append(f"Row {number} holds only text, and was left out.")
         elif any(
-            isinstance(cell, str) and cell[:1].isalpha() and _SUMMARY.fullmatch(cell)
-            for cell in (words[0], words[-1])
+            isinstance(cell, str) and cell[:1].isalpha() and _SUMMARY.fullmatch(cell) for cell in (words[0], words[-1])
         ):
             body.append((-number, cells))
         else:
@@ -69,15 +62,11 @@ def find_layout(grid: Grid, source: str) -> Layout:
 
 
 def _numeric_positions(rows: list[list[Cell]]) -> list[int]:
-    counts = Counter(
-        position for cells in rows[:2000] for position, cell in enumerate(cells) if is_number(cell)
-    )
+    counts = Counter(position for cells in rows[:2000] for position, cell in enumerate(cells) if is_number(cell))
     return [position for position, count in counts.items() if count >= max(counts.values()) / 2]
 
 
-def _choose_header(
-    rows: list[Row], has_number: list[bool], numeric: list[int], source: str
-) -> tuple[int, bool]:
+def _choose_header(rows: list[Row], has_number: list[bool], numeric: list[int], source: str) -> tuple[int, bool]:
     """The index of the header that most rows of numbers stand under, and whether a units row follows it."""
     blocks: dict[tuple[Cell, ...], list[int]] = {}  # header -> its index, then those of its rows
     with_units = set()
@@ -89,11 +78,7 @@ def _choose_header(
             continue
         words = [str(cell) for cell in cells if cell != ""]
         after_header = current == [index - 1] and len(rows[index - 1][1]) >= len(cells)
-        if (
-            after_header
-            and sum(map(looks_like_unit, words)) > len(words) / 2
-            and _are_names(rows[index - 1][1], cells)
-        ):
+        if after_header and sum(map(looks_like_unit, words)) > len(words) / 2 and _are_names(rows[index - 1][1], cells):
             with_units.add(index - 1)
         elif sum(p < len(cells) and not is_missing(cells[p]) for p in numeric) > len(numeric) / 2:
             stray = current is not None and len(current) > 2 and len(set(words)) == 1

@@ -8,25 +8,7 @@ from collections.abc import Iterable
 Cell = str | float
 
 _MISSING = frozenset(
-    {
-        "",
-        "-",
-        "--",
-        "---",
-        "–",
-        "—",
-        "−",
-        "?",
-        "n/a",
-        "n.a.",
-        "na",
-        "nan",
-        "null",
-        "none",
-        "n.d.",
-        "missing",
-        "<na>",
-    }
+    {"", "-", "--", "---", "–", "—", "−", "?", "n/a", "n.a.", "na", "nan", "null", "none", "n.d.", "missing", "<na>"}
     | {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
 )
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|#N/[AVDB]|#NV|#{3,}|#[¡¿].*|Err:\d+")

@@ -50,11 +50,7 @@ def reduce_table(
             for key in results:
                 variances[key] += np.nan_to_num((up[key] - down[key]) / (2 * step) * uncertainty) ** 2
     if "Nu" in results:
-        _add_fault(
-            faults,
-            results["Nu"] <= 0,
-            "no Nu: the wall's temperature does not match the direction of the heat",
-        )
+        _add_fault(faults, results["Nu"] <= 0, "no Nu: the wall's temperature does not match the direction of the heat")
     for values in results.values():
         values[~((values > 0) & np.isfinite(values))] = np.nan
     if np.isnan(results["Re"]).all():
@@ -66,10 +62,7 @@ def reduce_table(
         if name not in used and name not in ("origin", "note")
     }
     origin = table.find("origin")
-    kept |= {
-        "origin": origin.labels() if origin else np.full(len(table), "measured"),
-        "note": np.array(faults),
-    }
+    kept |= {"origin": origin.labels() if origin else np.full(len(table), "measured"), "note": np.array(faults)}
     if repeats:
         groups = table.require(repeats, "--repeats").labels()
         kept, results, variances = _merge_repeats(groups, kept, results, variances)
@@ -103,11 +96,7 @@ def _carried(column: Column) -> np.ndarray:
 def _find_columns(table: Table) -> dict[str, Column]:
     columns = {name: column for name in QUANTITIES if (column := table.find(name, QUANTITIES))}
     present = set(columns)
-    heated = (
-        bool(present & {"Q", "heat_flux"})
-        or present >= {"voltage", "current"}
-        or present >= {"T_in", "T_out"}
-    )
+    heated = bool(present & {"Q", "heat_flux"}) or present >= {"voltage", "current"} or present >= {"T_in", "T_out"}
     needs = {
         "the inner diameter, d": "d" in present,
         "the length, L": "L" in present or (present >= {"heat_flux"} and "dp" not in present),
@@ -188,9 +177,7 @@ def _properties(fluid: LibraryFluid, x: Readings, faults: list[str]) -> Any:
 
     properties = at(_bulk_temperature(x))
     if not {"T_fluid", "T_out"} & set(x) and "T_wall" in x:
-        raise InputError(
-            "Nu needs the fluid's temperature where the wall's is measured. Add T_out or T_fluid."
-        )
+        raise InputError("Nu needs the fluid's temperature where the wall's is measured. Add T_out or T_fluid.")
     return properties
 
 
@@ -225,9 +212,7 @@ def _merge_repeats(
 
     keys = np.array([f"={group}" if group else str(row) for row, group in enumerate(groups)])
     grouped = pd.DataFrame(results).groupby(keys, sort=False)
-    instruments = (
-        pd.DataFrame(variances).where(pd.DataFrame(results).notna()).groupby(keys, sort=False).mean()
-    )
+    instruments = pd.DataFrame(variances).where(pd.DataFrame(results).notna()).groupby(keys, sort=False).mean()
     total = instruments.fillna(0) + grouped.var().fillna(0)
     first = np.sort(np.unique(keys, return_index=True)[1])
     return (

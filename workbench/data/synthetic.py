@@ -39,9 +39,7 @@ def possible_points(
             keep &= source.applies(x)
         if keep.sum() >= count:
             return {name: values[keep][:count] for name, values in x.items()}
-    raise InputError(
-        f"Too few points in these ranges are possible for {source.name}. Narrow them with NAME=LOW:HIGH."
-    )
+    raise InputError(f"Too few points in these ranges are possible for {source.name}. Narrow them with NAME=LOW:HIGH.")
 
 
 def synthesize(
@@ -64,11 +62,7 @@ def synthesize(
         raise InputError("--seed must not be negative.")
     ranges = _ranges(source, limits or {})
     rng = np.random.default_rng(seed)
-    x = (
-        possible_points(source, ranges, rows, rng)
-        if curves is None
-        else _curves(source, ranges, rows, curves, rng)
-    )
+    x = possible_points(source, ranges, rows, rng) if curves is None else _curves(source, ranges, rows, curves, rng)
 
     def noisy(values: np.ndarray, mean_deviation: Any) -> np.ndarray:
         spread = MEAN_TO_STANDARD_DEVIATION * mean_deviation if noise is None else noise
@@ -77,11 +71,7 @@ def synthesize(
     if isinstance(source, Family):
         friction_deviation, nusselt_deviation = source.deviation(x)
         f_darcy = noisy(source.output("f_darcy", x), friction_deviation)
-        outputs = {
-            "f_darcy": f_darcy,
-            "f_fanning": f_darcy / 4,
-            "Nu": noisy(source.output("Nu", x), nusselt_deviation),
-        }
+        outputs = {"f_darcy": f_darcy, "f_fanning": f_darcy / 4, "Nu": noisy(source.output("Nu", x), nusselt_deviation)}
         outputs["regime"] = source.regime(x)
     else:
         exact = source(**{key: x[key] for key in source.inputs})
@@ -94,12 +84,8 @@ def synthesize(
     }
 
 
-def _ranges(
-    source: Family | Correlation, limits: Mapping[str, tuple[float, float]]
-) -> dict[str, tuple[float, float]]:
-    stated = (
-        source.ranges if isinstance(source, Family) else {**FAMILIES[source.family].ranges, **source.ranges}
-    )
+def _ranges(source: Family | Correlation, limits: Mapping[str, tuple[float, float]]) -> dict[str, tuple[float, float]]:
+    stated = source.ranges if isinstance(source, Family) else {**FAMILIES[source.family].ranges, **source.ranges}
     ranges = {name: stated[name] for name in source.inputs}
     for name, (low, high) in limits.items():
         if name not in ranges:

@@ -87,9 +87,7 @@ class Column:
         """The values, with NaN where they are missing. Text is an error unless `strict` is off."""
         values, text, _ = self._parsed
         if text and strict:
-            raise InputError(
-                f"{self.where(text[0])}: '{self.cells[text[0]]}' is not a number. Correct or clear it."
-            )
+            raise InputError(f"{self.where(text[0])}: '{self.cells[text[0]]}' is not a number. Correct or clear it.")
         return values[self._sources()] if fill_down else values.copy()
 
     def labels(self, fill_down: bool = True) -> np.ndarray:
@@ -133,10 +131,7 @@ class Table:
         self.separator = ""
         self.columns: dict[str, Column] = {}
         split = [split_header(header) for header in headers]
-        split = [
-            (name, unit or below)
-            for (name, unit), below in zip(split, units or [""] * len(split), strict=True)
-        ]
+        split = [(name, unit or below) for (name, unit), below in zip(split, units or [""] * len(split), strict=True)]
         counts = Counter(name for name, _ in split)
         spelled = [respell(name, unit) for name, unit in split]
         self._repeated = set()
@@ -178,9 +173,7 @@ class Table:
             if name := find_name(wanted, loose, reserved):
                 column, unit = loose[name]
                 if sum((loose_split(other) or ("",))[0] == name for other in pool) > 1:
-                    raise InputError(
-                        f"Several columns of {self.source} could be {wanted}. Give the full name."
-                    )
+                    raise InputError(f"Several columns of {self.source} could be {wanted}. Give the full name.")
                 column.stated_unit = column.stated_unit or unit
                 return column
         return None
@@ -192,9 +185,7 @@ class Table:
         return column
 
 
-def read_table(
-    path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None
-) -> Table:
+def read_table(path: Path, sheet: str | None = None, encoding: str | None = None, decimal: str | None = None) -> Table:
     if decimal not in (None, ".", ","):
         raise InputError(f"--decimal takes '.' or ',', not '{decimal}'.")
     grid = read_grid(path, sheet, encoding)

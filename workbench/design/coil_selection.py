@@ -48,18 +48,14 @@ class Duty(NamedTuple):
 
 def searched_coils() -> list[Coil]:
     return [
-        Coil(f"p/d {p_d:g}, e/d {e_d:g}", float(p_d), e_d)
-        for p_d, e_d in product(SEARCHED_PITCHES, SEARCHED_WIRES)
+        Coil(f"p/d {p_d:g}, e/d {e_d:g}", float(p_d), e_d) for p_d, e_d in product(SEARCHED_PITCHES, SEARCHED_WIRES)
     ]
 
 
 def read_coils(table: Table) -> list[Coil]:
     if len(table) > MAX_CANDIDATES:
         raise InputError(f"{table.source} has {len(table):,} candidates; the limit is {MAX_CANDIDATES:,}.")
-    p_d, e_d = (
-        required_input(table, name, WIRE_COIL, WIRE_COIL.inputs).values.tolist()
-        for name in WIRE_COIL.geometry
-    )
+    p_d, e_d = (required_input(table, name, WIRE_COIL, WIRE_COIL.inputs).values.tolist() for name in WIRE_COIL.geometry)
     named = table.find("name") or table.find("coil")
     labels = named.labels(fill_down=False) if named else [""] * len(table)
     names = [label or f"row {row}" for label, row in zip(labels, table.row_numbers, strict=True)]
@@ -69,9 +65,7 @@ def read_coils(table: Table) -> list[Coil]:
 def select_coils(coils: list[Coil], duty: Duty, model: Model) -> list[dict[str, Any]]:
     """Every coil with its figures, its verdict and the reason, best first."""
     if not 0 < duty.low < duty.high < np.inf:
-        raise InputError(
-            f"The range of Re must be positive and go from low to high; it is {duty.low:g}:{duty.high:g}."
-        )
+        raise InputError(f"The range of Re must be positive and go from low to high; it is {duty.low:g}:{duty.high:g}.")
     if duty.priority not in PRIORITIES:
         raise InputError(f"--priority is friction or heat, not '{duty.priority}'.")
     for flag, value in (("--max-f-ratio", duty.max_f_ratio), ("--pr", duty.Pr)):
@@ -102,9 +96,7 @@ def _assess(coil: Coil, duty: Duty, model: Model) -> dict[str, Any]:
         **dict.fromkeys(_FIGURES),
     }
     edges = np.linspace(duty.low, duty.high, 201)
-    answer = model.predict(
-        Re=(edges[1:] + edges[:-1]) / 2, **geometry, **({"Pr": duty.Pr} if duty.Pr else {})
-    )
+    answer = model.predict(Re=(edges[1:] + edges[:-1]) / 2, **geometry, **({"Pr": duty.Pr} if duty.Pr else {}))
     row["note"] = "; ".join(
         dict.fromkeys(part for note in dict.fromkeys(answer["note"]) for part in note.split("; ") if part)
     )
@@ -120,20 +112,14 @@ def _assess(coil: Coil, duty: Duty, model: Model) -> dict[str, Any]:
         for name in ("f_ratio", "Nu_ratio")
         for key in (name, f"{name}_low", f"{name}_high")
     }
-    row["support"] = next(
-        level for level in ("extrapolation", "correlation", "data") if level in answer["support"]
-    )
+    row["support"] = next(level for level in ("extrapolation", "correlation", "data") if level in answer["support"])
     row["verdict"], row["reason"] = _verdict(row, duty)
     return row
 
 
 def _verdict(row: dict[str, Any], duty: Duty) -> tuple[str, str]:
     onset, disturbed = row["Re_cl"], 1 - row["share_laminar"]
-    if (
-        row["tsp_class"] == "low"
-        and onset * ABRUPT_ZONE[0] <= duty.high
-        and duty.low <= onset * ABRUPT_ZONE[1]
-    ):
+    if row["tsp_class"] == "low" and onset * ABRUPT_ZONE[0] <= duty.high and duty.low <= onset * ABRUPT_ZONE[1]:
         where = "inside" if duty.low <= onset <= duty.high else "at the edge of"
         return (
             "rejected",
@@ -149,7 +135,9 @@ def _verdict(row: dict[str, Any], duty: Duty) -> tuple[str, str]:
             "rejected",
             f"It stays laminar up to Re = {onset:.0f}, so over this range it adds friction and little heat.",
         )
-    facts = f"It is past Re_CL over {disturbed:.0%} of the range, at {row['f_ratio']:.1f} times the smooth tube's friction"
+    facts = (
+        f"It is past Re_CL over {disturbed:.0%} of the range, at {row['f_ratio']:.1f} times the smooth tube's friction"
+    )
     doubts = {
         "it is laminar over most of the range": disturbed < MOSTLY,
         "the prediction is an extrapolation": row["support"] == "extrapolation",
@@ -160,8 +148,6 @@ def _verdict(row: dict[str, Any], duty: Duty) -> tuple[str, str]:
     if found := [doubt for doubt, holds in doubts.items() if holds]:
         return "possible", f"{facts}, but {', and '.join(found)}."
     merit = (
-        "Intermediate TSP with a thin wire gives a smooth transition"
-        if duty.priority == "friction"
-        else "It is stable"
+        "Intermediate TSP with a thin wire gives a smooth transition" if duty.priority == "friction" else "It is stable"
     )
     return "recommended", f"{facts}. {merit}, and Nu is {row['Nu_ratio']:.1f} times the smooth tube's."

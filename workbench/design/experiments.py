@@ -17,9 +17,7 @@ CANDIDATES, PROBES = 400, 1500
 ALREADY_TESTED = 0.02  # in spans of the inputs
 
 
-def next_experiments(
-    model: Model, bounds: Mapping[str, Any], count: int = 5, seed: int = 0
-) -> list[dict[str, Any]]:
+def next_experiments(model: Model, bounds: Mapping[str, Any], count: int = 5, seed: int = 0) -> list[dict[str, Any]]:
     """Geometries in order of use, each chosen as if those before it had been measured.
 
     A model's interval grows with the distance to the nearest tested row. A new geometry is worth the

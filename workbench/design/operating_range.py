@@ -9,12 +9,7 @@ from .region import read_number, read_range
 
 
 def operating_range(
-    reynolds: str | None,
-    flow: str | None,
-    diameter: str | None,
-    temperature: str | None,
-    fluid: str,
-    pressure: str,
+    reynolds: str | None, flow: str | None, diameter: str | None, temperature: str | None, fluid: str, pressure: str
 ) -> tuple[float, float, float | None]:
     """The lowest and highest Re, and the fluid's Pr at the middle temperature where there is a fluid."""
     if reynolds and not (flow or diameter or temperature):

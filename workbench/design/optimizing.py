@@ -37,9 +37,7 @@ class Landscape:
         self.model, self.problem = model, problem
         self.region = Region(model, problem.bounds, clipped=not problem.extrapolate)
         if not self.region.spans:
-            raise InputError(
-                "Every input is fixed, so there is nothing to optimise. Give a range, as in p_d=0.5:1.5."
-            )
+            raise InputError("Every input is fixed, so there is nothing to optimise. Give a range, as in p_d=0.5:1.5.")
         probe = model.predict_columns(self.region.inputs(np.zeros((1, len(self.region.spans)))))
         self.columns = [name for name, values in probe.items() if values.dtype != object]
         self.rules = [
@@ -54,9 +52,7 @@ class Landscape:
     def find_column(self, name: str) -> str:
         found = find_name(name, self.columns)
         if found is None:
-            raise unknown(
-                "input or output", name, [key for key in self.columns if not key.endswith(("_low", "_high"))]
-            )
+            raise unknown("input or output", name, [key for key in self.columns if not key.endswith(("_low", "_high"))])
         return found
 
     def _program(self, side: Any) -> list[list[Any]]:
@@ -99,9 +95,7 @@ class Landscape:
         invalid = np.isnan(answer[self.model.outputs[0]])
         if self.problem.extrapolate:
             return np.where(invalid, 1.0, -1.0)
-        distances = [
-            fit.estimate(answer, len(invalid)).distance for fit in self.model.fits if not fit.uses_prior
-        ]
+        distances = [fit.estimate(answer, len(invalid)).distance for fit in self.model.fits if not fit.uses_prior]
         beyond = np.max(distances, axis=0) - DATA_RADIUS if distances else np.full(len(invalid), -1.0)
         return np.where(invalid | ((answer["support"] == "extrapolation") & (beyond <= 0)), 1.0, beyond)
 
@@ -186,10 +180,7 @@ def _sample_with_optuna(land: Landscape, ranked: np.ndarray) -> None:
 
 
 def _descend(land: Landscape, ranked: np.ndarray) -> None:
-    start, spans = (
-        ranked[0].copy(),
-        {span.name: i for i, span in enumerate(land.region.spans) if not span.levels},
-    )
+    start, spans = (ranked[0].copy(), {span.name: i for i, span in enumerate(land.region.spans) if not span.levels})
     for name, value in land.problem.start.items():
         if name not in spans:
             raise InputError(f"start: {unknown('free input', name, spans)}")
@@ -229,18 +220,11 @@ def _front(land: Landscape, pool: np.ndarray) -> dict[str, Any]:
         land.aim(gain, (loss.column, limit))
         points.append(_search(land, np.vstack([*points, pool])))
     front: list[dict[str, Any]] = []
-    for design in sorted(
-        _records(land, points), key=lambda design: (design[loss.column], -design[gain.column])
-    ):
+    for design in sorted(_records(land, points), key=lambda design: (design[loss.column], -design[gain.column])):
         if not front or design[gain.column] > front[-1][gain.column] + 1e-6 * abs(design[gain.column]):
             front.append(design)
     objectives = [land.find_column(heat), land.find_column(cost)]
-    return {
-        "objectives": objectives,
-        "front": front,
-        "method": problem.method,
-        "warnings": _warnings(land, front),
-    }
+    return {"objectives": objectives, "front": front, "method": problem.method, "warnings": _warnings(land, front)}
 
 
 def _records(land: Landscape, points: list[np.ndarray]) -> list[dict[str, Any]]:
@@ -250,7 +234,5 @@ def _records(land: Landscape, points: list[np.ndarray]) -> list[dict[str, Any]]:
 def _warnings(land: Landscape, designs: list[dict[str, Any]]) -> list[str]:
     notes = [part for design in designs for part in design["note"].split("; ") if part]
     if land.problem.method == "sqsd" and any("xgboost" in fit.document["model"] for fit in land.model.fits):
-        notes.append(
-            "trees have no slope for SQSD to follow, so use another --method, or a formula by --candidate"
-        )
+        notes.append("trees have no slope for SQSD to follow, so use another --method, or a formula by --candidate")
     return list(dict.fromkeys(notes))

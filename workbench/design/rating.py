@@ -51,9 +51,7 @@ def _geometry(case: Case, model: Model) -> Geometry:
         given = dict(case.insert.model_extra or {}) if case.insert else {}
         # A dimension with no unit is in metres, like every other in a case.
         dimensions = {
-            name
-            for name in given
-            if name in model.reader.accepted and name not in [s.name for s in model.inputs]
+            name for name in given if name in model.reader.accepted and name not in [s.name for s in model.inputs]
         }
         given |= {name: f"{given[name]}m" for name in dimensions if str(given[name])[-1:].isdigit()}
         return lambda share: ({"d": f"{diameter!r}m"} if dimensions else {}) | given
@@ -73,7 +71,7 @@ class March:
     def __init__(self, case: Case, fluid: Fluid, model: Model, geometry: Geometry) -> None:
         if "Nu" not in model.outputs or not {"f_darcy", "f_fanning"} & set(model.outputs):
             raise InputError(
-                f"The model {model.name} gives {', '.join(model.outputs)}, and rating needs f_darcy and Nu. Fit it with --family."
+                f"Rating needs f_darcy and Nu, and {model.name} gives {', '.join(model.outputs)}. Fit it with --family."
             )
         self.case, self.fluid, self.model, self.geometry = case, fluid, model, geometry
         tube, flow, heat = case.tube, case.flow, case.heat
@@ -93,35 +91,23 @@ class March:
         return Nu * fluid.conductivity / self.case.tube.diameter * self.heated
 
     def _wall(self, temperature: float, conductance: float) -> float:
-        return (self.supply + conductance * temperature + self.leak * self.ambient) / (
-            conductance + self.leak
-        )
+        return (self.supply + conductance * temperature + self.leak * self.ambient) / (conductance + self.leak)
 
     def _station(self, share: float, temperature: float) -> Station:
         fluid = self.fluid.at(temperature)
-        flow = {
-            "Re": 4 * self.mass_flow / (np.pi * self.case.tube.diameter * fluid.viscosity),
-            "Pr": fluid.prandtl,
-        }
+        flow = {"Re": 4 * self.mass_flow / (np.pi * self.case.tube.diameter * fluid.viscosity), "Pr": fluid.prandtl}
         taken = self.model.reader.match(list(flow)).values()
-        answer = (
-            self.model.predict_columns({**self.geometry(share), **{name: flow[name] for name in taken}})
-            | flow
-        )
+        answer = self.model.predict_columns({**self.geometry(share), **{name: flow[name] for name in taken}}) | flow
         conductance = self._conductance(fluid, answer["Nu"])
         wall = self._wall(temperature, conductance)
         return Station(fluid, answer, conductance * (wall - temperature), wall)
 
     def run(self) -> dict[str, Any]:
         temperature = self.case.flow.inlet_temperature
-        transfer_units = (
-            self.leak * self.case.tube.length / (self.mass_flow * self.fluid.at(temperature).heat_capacity)
-        )
+        transfer_units = self.leak * self.case.tube.length / (self.mass_flow * self.fluid.at(temperature).heat_capacity)
         steps = max(STEPS, int(transfer_units / LARGEST_STEP_NTU))
         if steps > MOST_STEPS:
-            raise InputError(
-                "The flow is so small beside the losses that the fluid stagnates. Check the flow's unit."
-            )
+            raise InputError("The flow is so small beside the losses that the fluid stagnates. Check the flow's unit.")
         length = self.case.tube.length / steps
         stations, bulk = [], []
         for step in range(steps):  # the midpoint method
@@ -137,9 +123,7 @@ class March:
         diameter, inlet = self.case.tube.diameter, self.case.flow.inlet_temperature
         friction, factor = ("f_darcy", 1) if "f_darcy" in self.model.outputs else ("f_fanning", 4)
         density = np.array([station.fluid.density for station in stations])
-        dynamic = (
-            (4 * self.mass_flow / (np.pi * diameter**2)) ** 2 / (2 * density) * length / diameter * factor
-        )
+        dynamic = (4 * self.mass_flow / (np.pi * diameter**2)) ** 2 / (2 * density) * length / diameter * factor
 
         def along(name: str) -> np.ndarray:
             return np.array([station.answer[name] for station in stations])
@@ -166,12 +150,8 @@ class March:
             "T_wall_low": walls[0],
             "T_wall_high": walls[1],
             "T_wall_max": max(station.wall for station in (*stations, last)),
-            "energy_balance_percent": 100 * abs(carried / heat_rate - 1)
-            if abs(outlet - inlet) > 1e-6
-            else 0.0,
-            "support": next(
-                level for level in ("extrapolation", "correlation", "data") if level in along("support")
-            ),
+            "energy_balance_percent": 100 * abs(carried / heat_rate - 1) if abs(outlet - inlet) > 1e-6 else 0.0,
+            "support": next(level for level in ("extrapolation", "correlation", "data") if level in along("support")),
             "note": "; ".join(
                 dict.fromkeys(part for note in along("note").tolist() for part in note.split("; ") if part)
             ),
@@ -183,9 +163,7 @@ class March:
         if result["T_wall_max"] >= self.fluid.boiling_point:
             warnings.append(f"The wall reaches {result['T_wall_max']:.0f} K, so the liquid would boil on it.")
         if density.max() < DENSEST_GAS and result["dp"] > COMPRESSIBLE * self.case.fluid.pressure:
-            warnings.append(
-                "The pressure drop is over a tenth of the gas's pressure, which is taken as constant."
-            )
+            warnings.append("The pressure drop is over a tenth of the gas's pressure, which is taken as constant.")
         if result["support"] == "extrapolation":
             warnings.append(f"The model is extrapolating: {result['note']}.")
         return warnings

@@ -24,9 +24,7 @@ class Span(NamedTuple):
                 np.minimum(shares * len(self.levels), len(self.levels) - 1).astype(int)
             ]
         spread = (
-            self.low * (self.high / self.low) ** shares
-            if self.low > 0
-            else self.low + (self.high - self.low) * shares
+            self.low * (self.high / self.low) ** shares if self.low > 0 else self.low + (self.high - self.low) * shares
         )
         return np.where(shares >= 1, self.high, spread)
 
@@ -40,21 +38,13 @@ class Span(NamedTuple):
 def read_number(name: str, given: Any, unit: str) -> float:
     quantity = split_quantity(str(given))
     if quantity is None or not np.isfinite(quantity[0]):
-        raise InputError(
-            f"{name}: '{given}' is not a number{', with or without a unit like ' + unit if unit else ''}."
-        )
+        raise InputError(f"{name}: '{given}' is not a number{', with or without a unit like ' + unit if unit else ''}.")
     return float(convert(*quantity, unit, name))
 
 
 def read_range(name: str, given: Any, unit: str = "") -> tuple[float, float]:
     """From "LOW:HIGH", a pair, or one value for both. A unit on the upper end holds for the lower one too."""
-    parts = (
-        given.split(":")
-        if isinstance(given, str)
-        else list(given)
-        if isinstance(given, list | tuple)
-        else [given]
-    )
+    parts = given.split(":") if isinstance(given, str) else list(given) if isinstance(given, list | tuple) else [given]
     if len(parts) not in (1, 2):
         raise InputError(f"{name} takes one value or LOW:HIGH, not '{given}'.")
     first, last = (split_quantity(str(part)) for part in (parts[0], parts[-1]))
@@ -74,7 +64,7 @@ def known_range(model: Model, spec: Input) -> tuple[float, float]:
 
 
 class Region:
-    """An input that is not given takes its default if it has one, and else the range that the model knows."""
+    """An input that is not given takes its default if it has one, and else the range of the data behind the model."""
 
     def __init__(self, model: Model, given: Mapping[str, Any], clipped: bool = False) -> None:
         sources = model.reader.match(list(given))
@@ -89,7 +79,8 @@ class Region:
             if spec.name in sources:
                 self._add(spec, given[sources[spec.name]], clipped)
             elif spec.levels or spec.default is None:
-                self._add(spec, list(spec.levels) or (spec.low, spec.high), clipped)
+                measured = model.family.measured.get(spec.name) if model.family and not model.fits else None
+                self._add(spec, list(spec.levels) or measured or (spec.low, spec.high), clipped)
 
     def _add(self, spec: Input, given: Any, clipped: bool) -> None:
         if spec.levels:
@@ -110,15 +101,12 @@ class Region:
 
     def inputs(self, points: np.ndarray) -> dict[str, np.ndarray]:
         swept = {
-            span.name: span.values(np.clip(shares, 0, 1))
-            for span, shares in zip(self.spans, points.T, strict=True)
+            span.name: span.values(np.clip(shares, 0, 1)) for span, shares in zip(self.spans, points.T, strict=True)
         }
         return {name: np.full(len(points), value) for name, value in self.fixed.items()} | swept
 
     def sample(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return np.array(
-            list(space_filling({span.name: (0.0, 1.0) for span in self.spans}, count, rng).values())
-        ).T
+        return np.array(list(space_filling({span.name: (0.0, 1.0) for span in self.spans}, count, rng).values())).T
 
     def tested(self, rng: np.random.Generator) -> np.ndarray:
         """The fitted rows as points of the cube. Support can be islands around them that a sample would miss."""

@@ -38,9 +38,7 @@ def sqsd(
     return best
 
 
-def penalised_sqsd(
-    evaluate: Batch, start: np.ndarray, step_limit: float = 0.1, steps: int = 300
-) -> np.ndarray:
+def penalised_sqsd(evaluate: Batch, start: np.ndarray, step_limit: float = 0.1, steps: int = 300) -> np.ndarray:
     """Minimise under constraints, by a quadratic penalty that grows from round to round."""
     x = np.asarray(start, dtype=float)
     offsets = DIFFERENCE * np.vstack([np.zeros(len(x)), np.eye(len(x)), -np.eye(len(x))])

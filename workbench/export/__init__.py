@@ -23,12 +23,7 @@ FORMATS = ("wheel", *_WRITERS)
 
 
 def export_model(
-    model: Model,
-    kind: str,
-    out: Path,
-    name: str | None = None,
-    version: str | None = None,
-    force: bool = False,
+    model: Model, kind: str, out: Path, name: str | None = None, version: str | None = None, force: bool = False
 ) -> Path:
     """Write the export and return its path. `out` is a file or a folder; a wheel's name is set by its contents."""
     if kind not in FORMATS:
@@ -55,7 +50,5 @@ def is_export(path: Path) -> bool:
         with path.open("rb") as file:
             return SIGNATURE.encode() in file.read(300)
     with zipfile.ZipFile(path) as archive:
-        marked = [
-            name for name in archive.namelist() if name == "docProps/core.xml" or name.endswith("-info/WHEEL")
-        ]
+        marked = [name for name in archive.namelist() if name == "docProps/core.xml" or name.endswith("-info/WHEEL")]
         return any(SIGNATURE.encode() in archive.read(name) for name in marked)

@@ -5,16 +5,7 @@ import re
 from ..runtime import Model
 from ..runtime.program import OPERATIONS
 from ..runtime.space import indicator
-from .formulas import (
-    SIGNATURE,
-    Output,
-    identifiers,
-    infix_templates,
-    input_line,
-    one_line,
-    outputs_of,
-    statements,
-)
+from .formulas import SIGNATURE, Output, identifiers, infix_templates, input_line, one_line, outputs_of, statements
 
 _FUNCTIONS = {"min": "fmin", "max": "fmax", "abs": "fabs"}
 _KEYWORDS = """auto break case char const continue default do double else enum extern float for goto if inline int long
@@ -25,23 +16,15 @@ _RESERVED = {*_KEYWORDS.split(), *OPERATIONS, *_FUNCTIONS.values()}
 
 def _comment(lines: list[str]) -> str:
     # A space keeps users' text from closing the comment or forming a trigraph.
-    safe = (
-        re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", one_line(line)).rstrip("\\ ")
-        for line in lines
-    )
+    safe = (re.sub(r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", one_line(line)).rstrip("\\ ") for line in lines)
     return "/*\n" + "".join(f" * {line}".rstrip() + "\n" for line in safe) + " */"
 
 
 def c_source(model: Model) -> str:
     outputs = outputs_of(model)
     names = identifiers([output.name for output in outputs], ())
-    head = _comment(
-        [f"{SIGNATURE}: {model.name}", "A function gives NAN where the model has no physical value."]
-    )
-    return (
-        "\n\n".join([head, "#include <math.h>", *(_functions(out, names[out.name]) for out in outputs)])
-        + "\n"
-    )
+    head = _comment([f"{SIGNATURE}: {model.name}", "A function gives NAN where the model has no physical value."])
+    return "\n\n".join([head, "#include <math.h>", *(_functions(out, names[out.name]) for out in outputs)]) + "\n"
 
 
 def _functions(output: Output, name: str) -> str:
@@ -51,12 +34,9 @@ def _functions(output: Output, name: str) -> str:
         word = arguments[spec.name]
         declared.append(f"{'int' if spec.levels else 'double'} {word}")
         if spec.levels:
-            leaves |= {
-                indicator(spec.name, level): f"(double)({word} == {i})" for i, level in enumerate(spec.levels)
-            }
+            leaves |= {indicator(spec.name, level): f"(double)({word} == {i})" for i, level in enumerate(spec.levels)}
             lines.append(
-                f"{word} is {spec.name}: "
-                + ", ".join(f"{i} for {level}" for i, level in enumerate(spec.levels))
+                f"{word} is {spec.name}: " + ", ".join(f"{i} for {level}" for i, level in enumerate(spec.levels))
             )
             valid.append(f"{word} >= 0 && {word} < {len(spec.levels)}")
             inside.append(valid[-1])

@@ -29,21 +29,14 @@ def workbook(model: Model) -> bytes:
     letters = [get_column_letter(number) for number in range(1, 16_385)]
     units = {spec.name: spec.unit for spec in inputs} | {output.name: output.unit for output in outputs}
     headers = [f"{name} [{unit}]" if unit else name for name, unit in units.items()]
-    rows = [
-        _formulas(inputs, outputs, [f"{letter}{row + 2}" for letter in letters])
-        for row in range(EXAMPLE_ROWS)
-    ]
+    rows = [_formulas(inputs, outputs, [f"{letter}{row + 2}" for letter in letters]) for row in range(EXAMPLE_ROWS)]
     steps = len(rows[0]) - len(outputs) - 1
     sheet.append(
-        [
-            sheet_cell(sheet, text)
-            for text in (*headers, "Range check", *(f"step {i + 1}" for i in range(steps)))
-        ]
+        [sheet_cell(sheet, text) for text in (*headers, "Range check", *(f"step {i + 1}" for i in range(steps)))]
     )
     for row, formulas in enumerate(rows):
         sheet.append(
-            [sheet_cell(sheet, _example(spec, row if spec is inputs[0] else None)) for spec in inputs]
-            + formulas
+            [sheet_cell(sheet, _example(spec, row if spec is inputs[0] else None)) for spec in inputs] + formulas
         )
     for cell in sheet[1]:
         cell.font = Font(bold=True)
@@ -71,19 +64,13 @@ def _formulas(inputs: list[Input], outputs: list[Output], cells: list[str]) -> l
         leaves |= {indicator(spec.name, level): f"IF({cell}={_text(level)},1,0)" for level in spec.levels}
         known = f"OR({','.join(f'{cell}={_text(level)}' for level in spec.levels)})"
         filled.append(known if spec.levels else f"ISNUMBER({cell})")
-        inside = (
-            known
-            if spec.levels
-            else f"AND({filled[-1]},{cell}>={float(spec.low)!r},{cell}<={float(spec.high)!r})"
-        )
+        inside = known if spec.levels else f"AND({filled[-1]},{cell}>={float(spec.low)!r},{cell}<={float(spec.high)!r})"
         checks.append((inside, _text(f"{spec.name} is outside the range. ")))
     results = []
     steps: list[str] = []
     free = cells[len(inputs) + len(outputs) + 1 :]
     for output in outputs:
-        assigned, result = statements(
-            output.expr, _TEMPLATES, leaves, free[len(steps) :].__getitem__, LONGEST_CELL
-        )
+        assigned, result = statements(output.expr, _TEMPLATES, leaves, free[len(steps) :].__getitem__, LONGEST_CELL)
         results.append(f"=IF(AND({','.join(filled)}),{result},NA())")
         steps += [f"={text}" for _, text in assigned]
     faults = "&".join(f'IF({inside},"",{message})' for inside, message in checks)
@@ -97,11 +84,7 @@ def _example(spec: Input, row: int | None) -> Any:
     if spec.default is not None and row is None:
         return spec.default
     share = 0.5 if row is None else row / (EXAMPLE_ROWS - 1)
-    value = (
-        spec.low * (spec.high / spec.low) ** share
-        if spec.low > 0
-        else spec.low + share * (spec.high - spec.low)
-    )
+    value = spec.low * (spec.high / spec.low) ** share if spec.low > 0 else spec.low + share * (spec.high - spec.low)
     return float(np.clip(float(f"{value:.3g}"), spec.low, spec.high))
 
 

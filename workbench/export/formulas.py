@@ -58,11 +58,11 @@ def outputs_of(model: Model) -> list[Output]:
         if (expr := _expression(document["predictor"])) is None:
             scores = document["provenance"]["leaderboard"]
             best = next((row["model"] for row in scores if row["formula"] or row["model"] == "refit"), None)
-            message = f"The model of {fit.target} is {document['model']}, which is no formula and exports only as a wheel."
+            message = (
+                f"The model of {fit.target} is {document['model']}, which is no formula and exports only as a wheel."
+            )
             raise NoFormula(message, best)
-        outputs.append(
-            Output(fit.target, document["unit"], expr, fit.inputs, describe_fit(document), fit.is_log)
-        )
+        outputs.append(Output(fit.target, document["unit"], expr, fit.inputs, describe_fit(document), fit.is_log))
     return outputs
 
 
@@ -71,9 +71,7 @@ def describe_fit(document: Mapping[str, Any]) -> list[str]:
     score = next(row for row in source["leaderboard"] if row["model"] == document["model"])
     lines = [f"Model: {document['model']}, fitted to {source['rows']} rows of {source['data']}."]
     if score["cv_mape"] is not None:
-        lines.append(
-            f"Error on left-out rows: {score['cv_mape']:.2g}% on average, {score['cv_max']:.2g}% at most."
-        )
+        lines.append(f"Error on left-out rows: {score['cv_mape']:.2g}% on average, {score['cv_max']:.2g}% at most.")
     return lines + [f"Caution: {note}." for note in document["notes"]]
 
 
@@ -118,16 +116,9 @@ def statements(
 def infix_templates(functions: Mapping[str, str], prefix: str = "") -> dict[str, str]:
     """For languages that write arithmetic alike. `functions` renames those that differ."""
     calls = {
-        op: f"{prefix}{functions.get(op, op)}({', '.join(['{}'] * ufunc.nin)})"
-        for op, ufunc in OPERATIONS.items()
+        op: f"{prefix}{functions.get(op, op)}({', '.join(['{}'] * ufunc.nin)})" for op, ufunc in OPERATIONS.items()
     }
-    return calls | {
-        "add": "({} + {})",
-        "sub": "({} - {})",
-        "mul": "({} * {})",
-        "div": "({} / {})",
-        "neg": "(-{})",
-    }
+    return calls | {"add": "({} + {})", "sub": "({} - {})", "mul": "({} * {})", "div": "({} / {})", "neg": "(-{})"}
 
 
 def identifiers(names: Iterable[str], reserved: Collection[str]) -> dict[str, str]:
@@ -136,9 +127,7 @@ def identifiers(names: Iterable[str], reserved: Collection[str]) -> dict[str, st
     for name in names:
         word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
         word = word if word[:1].isalpha() else f"x{word}"
-        while (
-            word in reserved or word in found.values() or re.fullmatch(r"t\d+|(M|FP|MATH|HUGE)_.*[^_]", word)
-        ):
+        while word in reserved or word in found.values() or re.fullmatch(r"t\d+|(M|FP|MATH|HUGE)_.*[^_]", word):
             word += "_"
         found[name] = word
     return found

@@ -31,9 +31,7 @@ def latex_document(model: Model) -> str:
         if fit.uses_prior and model.family:
             lines += _parts(model.family, basis_of(fit.target), document["parameters"])
         elif not document["formula"]:
-            lines += [
-                _paragraph(f"{name} = {found['value']:.7g}") for name, found in document["parameters"].items()
-            ]
+            lines += [_paragraph(f"{name} = {found['value']:.7g}") for name, found in document["parameters"].items()]
         lines += [_paragraph(" ".join(output.about)), *_ranges(output)]
     return "\n".join([*lines, r"\end{document}", ""])
 
@@ -57,9 +55,7 @@ def _ranges(output: Output) -> list[str]:
 def _parts(family: Family, basis: set[str], refitted: Mapping[str, Any]) -> list[str]:
     lines = [_paragraph(f"The published model of {family.name} joins these equations across regimes:")]
     for part in (part for output in sorted(basis, reverse=True) for part in family.parts[output]):
-        changed = {
-            key: found["value"] for key in part.constants if (found := refitted.get(f"{part.name}.{key}"))
-        }
+        changed = {key: found["value"] for key in part.constants if (found := refitted.get(f"{part.name}.{key}"))}
         lines += _correlation(part, changed)
     return lines
 
@@ -69,7 +65,5 @@ def _correlation(part: Correlation, changed: dict[str, float]) -> list[str]:
     source = _paragraph(part.source + (", refitted." if changed else "."))
     if expr.size() <= LONGEST_PRINTED:
         return [source, _equation(part.output, to_latex(expr))]
-    values = "".join(
-        f"; refitted {key} = {value:.7g} for {part.constants[key]:g}" for key, value in changed.items()
-    )
+    values = "".join(f"; refitted {key} = {value:.7g} for {part.constants[key]:g}" for key, value in changed.items())
     return [source, _paragraph(f"{part.__doc__}{values}")]

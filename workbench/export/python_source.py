@@ -4,25 +4,9 @@ import keyword
 
 from ..runtime import Model
 from ..runtime.space import indicator
-from .formulas import (
-    SIGNATURE,
-    Output,
-    identifiers,
-    infix_templates,
-    input_line,
-    one_line,
-    outputs_of,
-    statements,
-)
+from .formulas import SIGNATURE, Output, identifiers, infix_templates, input_line, one_line, outputs_of, statements
 
-_FUNCTIONS = {
-    "pow": "power",
-    "min": "minimum",
-    "max": "maximum",
-    "asin": "arcsin",
-    "acos": "arccos",
-    "atan": "arctan",
-}
+_FUNCTIONS = {"pow": "power", "min": "minimum", "max": "maximum", "asin": "arcsin", "acos": "arccos", "atan": "arctan"}
 _RESERVED = {*keyword.kwlist, "np", "warnings", "predict", "float", "str", "ValueError"}
 
 _HELPERS = '''import warnings
@@ -54,22 +38,14 @@ def python_source(model: Model) -> str:
     outputs = outputs_of(model)
     inputs = {spec.name: spec for output in outputs for spec in output.inputs}
     words = identifiers([*(output.name for output in outputs), *inputs], _RESERVED)
-    defaults = {
-        name: "" if spec.default is None else f"={float(spec.default)!r}" for name, spec in inputs.items()
-    }
+    defaults = {name: "" if spec.default is None else f"={float(spec.default)!r}" for name, spec in inputs.items()}
 
     def signature(names: list[str]) -> str:
-        return ", ".join(
-            words[name] + defaults[name] for name in sorted(names, key=lambda name: bool(defaults[name]))
-        )
+        return ", ".join(words[name] + defaults[name] for name in sorted(names, key=lambda name: bool(defaults[name])))
 
-    functions = [
-        _function(output, words, signature([spec.name for spec in output.inputs])) for output in outputs
-    ]
-    calls = [
-        f"        {output.name!r}: {words[output.name]}({', '.join(f'{words[s.name]}={words[s.name]}' for s in output.inputs)}),"
-        for output in outputs
-    ]
+    functions = [_function(output, words, signature([spec.name for spec in output.inputs])) for output in outputs]
+    passed = [", ".join(f"{words[spec.name]}={words[spec.name]}" for spec in output.inputs) for output in outputs]
+    calls = [f"        {out.name!r}: {words[out.name]}({text})," for out, text in zip(outputs, passed, strict=True)]
     together = [
         f"def predict({signature(list(inputs))}):",
         '    """Every output, by name."""',
@@ -77,9 +53,7 @@ def python_source(model: Model) -> str:
         *calls,
         "    }",
     ]
-    head = (
-        f"# {SIGNATURE}.\n#\n# Model: {one_line(model.name)}\n"  # the first two lines could name an encoding
-    )
+    head = f"# {SIGNATURE}.\n#\n# Model: {one_line(model.name)}\n"  # the first two lines could name an encoding
     return head + "\n\n\n".join([_HELPERS, *functions, "\n".join(together)]) + "\n"
 
 
@@ -91,9 +65,7 @@ def _function(output: Output, words: dict[str, str], signature: str) -> str:
         limits = f"_levels({spec.name!r}, {word}, {list(spec.levels)!r})"
         numbers = f"_numbers({spec.name!r}, {word}, {float(spec.low)!r}, {float(spec.high)!r})"
         checks.append(f"    {word} = {limits if spec.levels else numbers}")
-    assigned, result = statements(
-        output.expr, infix_templates(_FUNCTIONS, "np."), leaves, lambda i: f"t{i + 1}"
-    )
+    assigned, result = statements(output.expr, infix_templates(_FUNCTIONS, "np."), leaves, lambda i: f"t{i + 1}")
     about = [
         output.name + (f", in {output.unit}" if output.unit else ""),
         *output.about,

@@ -21,6 +21,7 @@ from .formulas import SIGNATURE, describe_fit, input_line, one_line
 DEFAULT_NAME, DEFAULT_VERSION = "tubepredict", __version__
 TEMPLATES = Path(__file__).with_name("templates")
 _WORKBENCH = Path(__file__).parents[1]
+_WHEEL = f"Wheel-Version: 1.0\nGenerator: {SIGNATURE}\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 _TAKEN = {*sys.stdlib_module_names, *keyword.kwlist, "numpy", "pip", "workbench"}
 
 
@@ -30,9 +31,7 @@ def runtime_files() -> dict[str, bytes]:
     return {path.relative_to(_WORKBENCH).as_posix(): path.read_bytes() for path in paths}
 
 
-def build_wheel(
-    models: Sequence[Model], name: str = DEFAULT_NAME, version: str = DEFAULT_VERSION
-) -> tuple[str, bytes]:
+def build_wheel(models: Sequence[Model], name: str = DEFAULT_NAME, version: str = DEFAULT_VERSION) -> tuple[str, bytes]:
     """The wheel's file name and content. The same models give the same bytes."""
     package = re.sub(r"[-_.]+", "_", name).lower()
     if not re.fullmatch(r"[A-Za-z]([A-Za-z0-9._-]{0,60}[A-Za-z0-9])?", name) or package in _TAKEN:
@@ -44,9 +43,7 @@ def build_wheel(
     except InvalidVersion:
         raise InputError(f"--version '{version}' is not a version number such as 1.0 or 2.1.3.") from None
     # A family's name always means its published model.
-    named = {
-        model.name + ("-fit" if model.fits and model.name in FAMILIES else ""): model for model in models
-    }
+    named = {model.name + ("-fit" if model.fits and model.name in FAMILIES else ""): model for model in models}
     readme, info = _readme(package, named), f"{package}-{version}.dist-info"
     contents = runtime_files() | {
         "__init__.py": (TEMPLATES / "package_init.py.txt").read_bytes(),
@@ -55,13 +52,13 @@ def build_wheel(
         "models/index.json": json.dumps(list(named)).encode(),
         **{f"models/{number}.json": dumps(model).encode() for number, model in enumerate(named.values())},
     }
-    metadata = (
-        f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\nSummary: Predictions for enhanced tubes\n"
+    metadata = f"Metadata-Version: 2.1\nName: {name}\nVersion: {version}\nSummary: Predictions for enhanced tubes\n"
+    metadata += (
+        f"Requires-Python: >=3.11\nRequires-Dist: numpy>=1.26\nDescription-Content-Type: text/markdown\n\n{readme}"
     )
-    metadata += f"Requires-Python: >=3.11\nRequires-Dist: numpy>=1.26\nDescription-Content-Type: text/markdown\n\n{readme}"
     files = {f"{package}/{path}": content for path, content in contents.items()} | {
         f"{info}/METADATA": metadata.encode(),
-        f"{info}/WHEEL": f"Wheel-Version: 1.0\nGenerator: {SIGNATURE}\nRoot-Is-Purelib: true\nTag: py3-none-any\n".encode(),
+        f"{info}/WHEEL": _WHEEL.encode(),
         f"{info}/entry_points.txt": f"[console_scripts]\n{name} = {package}.__main__:main\n".encode(),
     }
     record = "".join(f"{path},sha256={_digest(content)},{len(content)}\n" for path, content in files.items())
@@ -87,9 +84,7 @@ def _readme(package: str, models: dict[str, Model]) -> str:
     # Users' text stays inside indented blocks, where Markdown leaves it alone.
     listing = []
     for key, model in models.items():
-        about = [
-            line for fit in model.fits for line in (f"Output: {fit.target}", *describe_fit(fit.document))
-        ]
+        about = [line for fit in model.fits for line in (f"Output: {fit.target}", *describe_fit(fit.document))]
         listing += [key, *(f"  {line}" for line in (*about, *map(input_line, model.inputs))), ""]
     return (
         (TEMPLATES / "package_readme.md.txt")

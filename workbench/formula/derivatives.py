@@ -39,9 +39,7 @@ _PARTIALS: dict[str, tuple[Callable[..., Any], ...]] = {
 class Differentiable:
     """A formula on fixed columns, as a function of the parameters `names`."""
 
-    def __init__(
-        self, expr: Expr, names: Sequence[str], columns: Mapping[str, np.ndarray], rows: int
-    ) -> None:
+    def __init__(self, expr: Expr, names: Sequence[str], columns: Mapping[str, np.ndarray], rows: int) -> None:
         self._steps = expr.program()
         self._columns = columns
         self._rows = rows
@@ -49,9 +47,7 @@ class Differentiable:
         self._slots = [positions[name] for name in names]
         self._varies: list[bool] = []
         for op, *args in self._steps:
-            self._varies.append(
-                op == "param" or (op not in LEAVES and any(self._varies[arg] for arg in args))
-            )
+            self._varies.append(op == "param" or (op not in LEAVES and any(self._varies[arg] for arg in args)))
         self._last: tuple[bytes | None, list[Any]] = (None, [])
 
     def _values(self, theta: np.ndarray) -> list[Any]:

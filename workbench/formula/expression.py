@@ -68,9 +68,7 @@ class Expr:
 
     def substitute(self, kind: str, replacements: Mapping[str, Any]) -> "Expr":
         return self.rewrite(
-            lambda node: (
-                as_expr(replacements[node.value]) if node.op == kind and node.value in replacements else node
-            )
+            lambda node: as_expr(replacements[node.value]) if node.op == kind and node.value in replacements else node
         )
 
     def program(self) -> list[list[Any]]:
@@ -78,11 +76,7 @@ class Expr:
         steps: dict[tuple[Any, ...], int] = {}
         positions: dict[int, int] = {}
         for node in self.nodes():
-            step = (
-                (node.op, node.value)
-                if node.op in LEAVES
-                else (node.op, *(positions[id(a)] for a in node.args))
-            )
+            step = (node.op, node.value) if node.op in LEAVES else (node.op, *(positions[id(a)] for a in node.args))
             positions[id(node)] = steps.setdefault(step, len(steps))
         return [list(step) for step in steps]
 
@@ -110,7 +104,5 @@ def apply(op: str, *args: Any) -> Expr:
 def from_program(program: Program) -> Expr:
     nodes: list[Expr] = []
     for op, *rest in program:
-        nodes.append(
-            Expr(op, value=rest[0]) if op in LEAVES else Expr(op, tuple(nodes[index] for index in rest))
-        )
+        nodes.append(Expr(op, value=rest[0]) if op in LEAVES else Expr(op, tuple(nodes[index] for index in rest)))
     return nodes[-1]

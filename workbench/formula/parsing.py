@@ -77,9 +77,7 @@ def _tokenize(text: str) -> list[Token]:
 
 def _build(tokens: list[Token], text: str) -> Expr:
     # Python's parser sees only numbered placeholders and operators, never the user's words.
-    source = [
-        _SYMBOLS.get(word, word) if kind == "symbol" else f"t{i}" for i, (kind, word) in enumerate(tokens)
-    ]
+    source = [_SYMBOLS.get(word, word) if kind == "symbol" else f"t{i}" for i, (kind, word) in enumerate(tokens)]
     too_deep = InputError(f"The formula nests or chains more than {MAX_DEPTH} operations.")
     malformed = InputError(
         f"Cannot read the formula '{text}'. Check its brackets, write * between factors, and use a decimal point."
@@ -101,9 +99,7 @@ def _build(tokens: list[Token], text: str) -> Expr:
             case ast.Call(func=ast.Name(id=placeholder), args=args, keywords=[]):
                 name = tokens[int(placeholder[1:])][1]
                 if name.lower() not in FUNCTIONS:
-                    raise InputError(
-                        f"{unknown('function', name, FUNCTIONS)} For a product, write {name}*(...)."
-                    )
+                    raise InputError(f"{unknown('function', name, FUNCTIONS)} For a product, write {name}*(...).")
                 function = FUNCTIONS[name.lower()]
                 if len(args) != OPERATIONS[function].nin:
                     raise InputError(f"{name}() takes {OPERATIONS[function].nin} argument(s) in '{text}'.")

@@ -56,12 +56,8 @@ def _write(expr: Expr, notation: Notation) -> tuple[str, int]:
         op = "sub" if negative != (expr.op == "sub") else "add"
         return templates[op].format(part(first), part(last, PRODUCT)), SUM
     if expr.op == "mul":
-        digits_meet = last.op == "const" or (
-            last.args and last.args[0].op == "const" and last.op in ("mul", "pow")
-        )
-        return templates["times" if digits_meet else "mul"].format(
-            part(first, PRODUCT), part(last, PRODUCT)
-        ), PRODUCT
+        digits_meet = last.op == "const" or (last.args and last.args[0].op == "const" and last.op in ("mul", "pow"))
+        return templates["times" if digits_meet else "mul"].format(part(first, PRODUCT), part(last, PRODUCT)), PRODUCT
     if expr.op == "div" and notation.stacks:
         return templates["div"].format(part(first), part(last)), PRODUCT
     if expr.op == "div":
@@ -83,14 +79,7 @@ _TEXT = Notation(
     name=quote,
     pi="pi",
     templates={
-        **{
-            "add": "{} + {}",
-            "sub": "{} - {}",
-            "mul": "{}*{}",
-            "times": "{}*{}",
-            "div": "{}/{}",
-            "pow": "{}^{}",
-        },
+        **{"add": "{} + {}", "sub": "{} - {}", "mul": "{}*{}", "times": "{}*{}", "div": "{}/{}", "pow": "{}^{}"},
         **{"neg": "-{}", "group": "({})", "call": "{}({})", "comma": ", "},
     },
     stacks=False,
@@ -149,12 +138,7 @@ _MATHML = Notation(
     name=lambda name: f"<mi>{escape(name)}</mi>",
     pi="<mi>π</mi>",
     templates={
-        **{
-            "add": "{}<mo>+</mo>{}",
-            "sub": "{}<mo>−</mo>{}",
-            "times": "{}<mo>·</mo>{}",
-            "slash": "{}<mo>/</mo>{}",
-        },
+        **{"add": "{}<mo>+</mo>{}", "sub": "{}<mo>−</mo>{}", "times": "{}<mo>·</mo>{}", "slash": "{}<mo>/</mo>{}"},
         **{"mul": '{}<mspace width="0.25em"></mspace>{}', "neg": '<mo form="prefix">−</mo>{}'},
         "div": "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
         "pow": "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",

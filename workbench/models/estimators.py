@@ -1,4 +1,4 @@
-"""The models as scikit-learn estimators. A DataFrame's column names are the names in a formula; an array's are x0, x1..."""
+"""The models as scikit-learn estimators. Formulas use a DataFrame's column names, or else x0, x1 and so on."""
 
 from dataclasses import replace
 from typing import Any, Self
@@ -83,21 +83,15 @@ class FormulaRegressor(_Regressor):
     def _fit(self, sample: Sample) -> Fitted:
         linear = " + ".join(["b0", *(f"b{i}*{quote(name)}" for i, name in enumerate(sample.columns, 1))])
         expr = parse(self.form or linear).substitute("param", {name: column(name) for name in sample.columns})
-        controls = Controls(
-            self.start or {}, self.fix or {}, self.bounds or {}, self.robust, seed=self.random_state
-        )
+        controls = Controls(self.start or {}, self.fix or {}, self.bounds or {}, self.robust, seed=self.random_state)
         check_controls(controls, expr.names("param"))
-        return fit_form(
-            expr, sample if self.form else replace(sample, loss=self.loss or "absolute"), controls
-        )
+        return fit_form(expr, sample if self.form else replace(sample, loss=self.loss or "absolute"), controls)
 
 
 class SymbolicRegressor(_Regressor):
     """`front_` lists the formulas from simple to accurate, and `pick` takes one by its complexity."""
 
-    def __init__(
-        self, evaluations: int = EVALUATIONS, pick: int | None = None, random_state: int = 0
-    ) -> None:
+    def __init__(self, evaluations: int = EVALUATIONS, pick: int | None = None, random_state: int = 0) -> None:
         self.evaluations = evaluations
         self.pick = pick
         self.random_state = random_state
@@ -126,9 +120,7 @@ class BoostedRegressor(_Regressor):
         self.random_state = random_state
 
     def _fit(self, sample: Sample) -> Fitted:
-        return Boosting(sample, average_level(sample), self.random_state).fit(
-            DEFAULT_SETTINGS | (self.settings or {})
-        )
+        return Boosting(sample, average_level(sample), self.random_state).fit(DEFAULT_SETTINGS | (self.settings or {}))
 
 
 class ResidualRegressor(_Regressor):
@@ -147,13 +139,9 @@ class ResidualRegressor(_Regressor):
             sample = replace(sample, family=self.family, target=self.output)
             needed = get_family(self.family).inputs_of(self.output)
             if not (has_prior(sample) and sample.is_log and set(needed) <= set(sample.columns)):
-                raise InputError(
-                    f"{self.family} needs the columns {', '.join(needed)}, and a positive f_darcy or Nu."
-                )
+                raise InputError(f"{self.family} needs the columns {', '.join(needed)}, and a positive f_darcy or Nu.")
         prior: Expr = (
-            family_prior(sample, False)
-            if self.family
-            else from_program(fit_power(sample, Controls()).node["program"])
+            family_prior(sample, False) if self.family else from_program(fit_power(sample, Controls()).node["program"])
         )
         if self.learner == "gp":
             return fit_gaussian(sample, prior, self.random_state)

@@ -16,11 +16,7 @@ PUBLISHED = "published"  # in a formula, the value of the family's correlation
 
 
 def check_controls(controls: Controls, names: list[str]) -> None:
-    for flag, given in (
-        ("--start", controls.start),
-        ("--fix", controls.fixed),
-        ("--bounds", controls.bounds),
-    ):
+    for flag, given in (("--start", controls.start), ("--fix", controls.fixed), ("--bounds", controls.bounds)):
         for name in given:
             if name not in names:
                 raise InputError(f"{flag}: {unknown('parameter', name, names)}")
@@ -77,17 +73,13 @@ def fit_power(sample: Sample, controls: Controls) -> Fitted:
     fixed = {name: value for name, value in controls.fixed.items() if name in names}
     controls = replace(controls, fixed=fixed, bounds={**bounds, **controls.bounds})
     if sample.y.min() > 0:
-        start = _log_linear_start(
-            expr, sample, {**{name: high / 100 for name, (_, high) in bounds.items()}, **fixed}
-        )
+        start = _log_linear_start(expr, sample, {**{name: high / 100 for name, (_, high) in bounds.items()}, **fixed})
         controls = replace(controls, start={**start, **controls.start}, search=False)
     fitted = fit_form(expr, sample, controls)
     for spec in sample.inputs:
         if not spec.levels and spec.name not in names and spec.default is None:
             fitted.parameters[spec.name] = entry(0.0, status="not determined")
-            fitted.warnings.append(
-                f"{spec.name} is constant in the data, so its exponent cannot be determined."
-            )
+            fitted.warnings.append(f"{spec.name} is constant in the data, so its exponent cannot be determined.")
     return fitted
 
 
@@ -95,9 +87,7 @@ def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> dic
     """The least-squares exponents. Where inputs are collinear, the smallest of those that fit."""
     factor, *exponents = expr.names("param")
     exponents = [name for name in exponents if name not in held]
-    function = Differentiable(
-        expr.substitute("param", {**held, factor: 1.0}), exponents, sample.columns, len(sample)
-    )
+    function = Differentiable(expr.substitute("param", {**held, factor: 1.0}), exponents, sample.columns, len(sample))
     origin = np.zeros(len(exponents))
     known = function.value(origin)
     logs, goal = function.jacobian(origin) / known[:, None], np.log(sample.y / known)

@@ -43,9 +43,7 @@ def fit_gaussian(sample: Sample, prior: Expr, seed: int = 0) -> Fitted:
         "weights": weights.tolist(),
     }
     settings = {f"length of {name}": float(length) for name, length in zip(found, lengths, strict=True)}
-    return Fitted(
-        corrected(prior, node, sample), details={"settings": settings | {"noise": size * noise**0.5}}
-    )
+    return Fitted(corrected(prior, node, sample), details={"settings": settings | {"noise": size * noise**0.5}})
 
 
 def _scales(x: np.ndarray, z: np.ndarray) -> tuple[float, np.ndarray, float]:
@@ -81,9 +79,7 @@ def _spread_out(x: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     return pool[chosen]
 
 
-def _weights(
-    kernel: Any, points: np.ndarray, x: np.ndarray, z: np.ndarray, precision: np.ndarray
-) -> np.ndarray:
+def _weights(kernel: Any, points: np.ndarray, x: np.ndarray, z: np.ndarray, precision: np.ndarray) -> np.ndarray:
     if points is x:
         return np.linalg.solve(kernel(x) + np.diag(1 / precision), z)
     # The subset-of-regressors approximation, in the basis where the points' prior is the identity.

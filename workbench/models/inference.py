@@ -43,9 +43,7 @@ def infer(solution: Solution) -> Inference:
     jacobian = objective.jacobian(theta)
     covariance, hidden, rank = null_space_split(jacobian)
     freedom = len(jacobian) - rank
-    errors = (
-        np.sqrt(np.diag(covariance) * solution.cost / freedom) if freedom else np.full(len(names), np.nan)
-    )
+    errors = np.sqrt(np.diag(covariance) * solution.cost / freedom) if freedom else np.full(len(names), np.nan)
     bounded = np.isclose(theta, objective.low, 1e-6, 1e-10) | np.isclose(theta, objective.high, 1e-6, 1e-10)
     margins = errors * stdtrit(max(freedom, 1), 0.975)
     # A factor in front of the whole formula is normal in its logarithm, and its interval keeps its sign.
@@ -56,9 +54,7 @@ def infer(solution: Solution) -> Inference:
             parameters[name] = entry(value, status="at a bound" if bounded[i] else "not determined")
             continue
         spread = float(np.exp(min(margins[i] / abs(value), 300))) if factors[i] else 0.0
-        span = (
-            sorted((value / spread, value * spread)) if spread else (value - margins[i], value + margins[i])
-        )
+        span = sorted((value / spread, value * spread)) if spread else (value - margins[i], value + margins[i])
         parameters[name] = entry(value, float(errors[i]), [float(limit) for limit in span])
     deviations = np.sqrt(np.diag(covariance))
     matrix = covariance / np.outer(deviations, deviations)
@@ -77,9 +73,7 @@ def infer(solution: Solution) -> Inference:
     for i, j in zip(*np.nonzero(np.triu(np.abs(matrix) > STRONG_CORRELATION, 1)), strict=True):
         weak = not (hidden[i] or hidden[j] or factors[i] or factors[j])
         if weak and (margins[i] > abs(theta[i]) or margins[j] > abs(theta[j])):
-            warnings.append(
-                f"{names[i]} and {names[j]} are nearly collinear, so each alone is poorly determined."
-            )
+            warnings.append(f"{names[i]} and {names[j]} are nearly collinear, so each alone is poorly determined.")
     return Inference(parameters, correlations, warnings + _geometry_warnings(solution, jacobian, names))
 
 

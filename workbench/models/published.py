@@ -61,15 +61,11 @@ def refit_template(name: str, sample: Sample) -> tuple[Expr, dict[str, float]]:
     """A correlation or a family's model with its constants as parameters, and their published values."""
     if name in CORRELATIONS:
         source = CORRELATIONS[name]
-        arguments = {key: column(key) for key in source.inputs} | {
-            key: parameter(key) for key in source.constants
-        }
+        arguments = {key: column(key) for key in source.inputs} | {key: parameter(key) for key in source.constants}
         expr, factor = source.formula(**arguments), _conversion(source, sample.target)
         return (expr if factor == 1 else factor * expr), source.constants
     parts = refit_parts(name, sample.target)
-    constants = {
-        part.name: {key: parameter(f"{part.name}.{key}") for key in part.constants} for part in parts
-    }
+    constants = {part.name: {key: parameter(f"{part.name}.{key}") for key in part.constants} for part in parts}
     old = {f"{part.name}.{key}": value for part in parts for key, value in part.constants.items()}
     return _traced(sample, constants), old
 
@@ -107,7 +103,7 @@ def fit_refit(name: str, sample: Sample, controls: Controls) -> Fitted:
         fitted.parameters[key] = found | {"published": value}
     if count := len(held) - len(controls.fixed):
         fitted.warnings.append(
-            f"{count} of the {len(old)} constants cannot be determined from these rows, and keep their published values."
+            f"{count} of the {len(old)} constants cannot be determined from these rows, and stay as published."
         )
     return _readable(fitted)
 
@@ -119,9 +115,7 @@ def _readable(fitted: Fitted) -> Fitted:
 
 
 @np.errstate(all="ignore")
-def _determinable(
-    expr: Expr, sample: Sample, start: Mapping[str, float], wanted: list[str], name: str
-) -> list[str]:
+def _determinable(expr: Expr, sample: Sample, start: Mapping[str, float], wanted: list[str], name: str) -> list[str]:
     objective = Objective(expr, sample, {})
     jacobian = objective.jacobian(np.array([start[key] for key in objective.names]))
     effects = dict(zip(objective.names, jacobian.T, strict=True))

@@ -30,9 +30,7 @@ class Sample:
 
     def take(self, rows: np.ndarray) -> "Sample":
         columns = {name: values[rows] for name, values in self.columns.items()}
-        return replace(
-            self, columns=columns, y=self.y[rows], weights=self.weights[rows], groups=self.groups[rows]
-        )
+        return replace(self, columns=columns, y=self.y[rows], weights=self.weights[rows], groups=self.groups[rows])
 
     def at_most(self, rows: int, seed: int) -> "Sample":
         if len(self) <= rows:

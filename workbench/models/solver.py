@@ -42,9 +42,7 @@ class Objective:
         self.roots = np.sqrt(sample.weights)
         self.in_logs = sample.loss == "log"
         self.goal = np.log(sample.y) if self.in_logs else sample.y
-        self.low, self.high = (
-            np.array([bounds.get(name, (-np.inf, np.inf)) for name in self.names]).reshape(-1, 2).T
-        )
+        self.low, self.high = np.array([bounds.get(name, (-np.inf, np.inf)) for name in self.names]).reshape(-1, 2).T
         self.linear = np.isin(self.names, linear_parameters(expr))
 
     def residuals(self, theta: np.ndarray) -> np.ndarray:

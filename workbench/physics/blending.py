@@ -22,11 +22,7 @@ def mix(first: Values, second: Values, weight: Values) -> Values:
 
 
 def bridge(
-    Re: Values,
-    low: Values,
-    high: Values,
-    below: Callable[[Values], Values],
-    above: Callable[[Values], Values],
+    Re: Values, low: Values, high: Values, below: Callable[[Values], Values], above: Callable[[Values], Values]
 ) -> Values:
     """`below` up to Re = low, `above` from Re = high, and a straight log-log line between their ends."""
     return mix(below(np.minimum(Re, low)), above(np.maximum(Re, high)), ramp(Re, low, high))

@@ -24,14 +24,7 @@ vicente_correlation = partial(
     "vicente-friction", output="f_fanning", ranges={name: RANGES[name] for name in ("Re", "p_d", "e_d")}
 )
 def vicente_friction(
-    Re: Values,
-    p_d: Values,
-    e_d: Values,
-    *,
-    C: Values = 1.47,
-    a: Values = -0.16,
-    c: Values = 0.91,
-    b: Values = -0.54,
+    Re: Values, p_d: Values, e_d: Values, *, C: Values = 1.47, a: Values = -0.16, c: Values = 0.91, b: Values = -0.54
 ) -> Values:
     """f_fanning = 1.47 e_d^0.91 p_d^-0.54 Re^-0.16"""
     return C * e_d**c * p_d**b * Re**a

@@ -62,6 +62,7 @@ class Family(NamedTuple):
     cautions: Callable[[Inputs], list[Flag]] = no_flags
     describe: Callable[[Inputs], dict[str, Values]] | None = None
     calibration: Calibration | None = None
+    measured: Ranges = {}  # where the evidence is narrower than the stated ranges
 
     @property
     def inputs(self) -> tuple[str, ...]:

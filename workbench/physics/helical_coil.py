@@ -74,9 +74,7 @@ def schmidt(curvature: Values, *, K: Values = 8.6, n: Values = 0.45) -> Values:
     applies=partial(dean_between, 0, 2000),
     deviation=Deviation(0.05, f"stated in {COLLECTOR_PAPER}, as a relative RMS error of 6%"),
 )
-def manlapaz_churchill(
-    Re: Values, curvature: Values, Pr: Values, *, C: Values = 1.816, n: Values = 1.5
-) -> Values:
+def manlapaz_churchill(Re: Values, curvature: Values, Pr: Values, *, C: Values = 1.816, n: Values = 1.5) -> Values:
     """Nu = ((4.364 + 4.636/(1 + 1342/(Pr De^2))^2)^3 + 1.816 (De/(1 + 1.15/Pr))^1.5)^(1/3)"""
     De = dean(Re, curvature)
     straight = pipe.LAMINAR_NU + 4.636 / (1 + 1342 / (Pr * De * De)) ** 2.0
@@ -157,8 +155,7 @@ def friction(x: Inputs, constants: Constants) -> Values:
 
 def nusselt(x: Inputs, constants: Constants) -> Values:
     laminar, turbulent = (
-        part.using(constants)(x["Re"], x["curvature"], x["Pr"])
-        for part in (manlapaz_churchill, xin_ebadian_turbulent)
+        part.using(constants)(x["Re"], x["curvature"], x["Pr"]) for part in (manlapaz_churchill, xin_ebadian_turbulent)
     )
     return mix(laminar, turbulent, ramp(x["Re"], *transition(x)))
 

@@ -25,10 +25,7 @@ turbulent_correlation = partial(
     deviation=band(0.10, "stated by Panchbhaya (2020), as +-10%"),
 )
 laminar_correlation = partial(
-    correlation,
-    family="twisted-tape",
-    source="Manglik and Bergles (1993), from secondary sources",
-    deviation=UNSTATED,
+    correlation, family="twisted-tape", source="Manglik and Bergles (1993), from secondary sources", deviation=UNSTATED
 )
 
 
@@ -65,9 +62,7 @@ def turbulent_friction(
 
 
 @turbulent_correlation(
-    "manglik-bergles-nusselt",
-    output="Nu",
-    ranges={"Re": (TURBULENT_START, 1e5), **GEOMETRY_RANGES, "Pr": (0.7, 100)},
+    "manglik-bergles-nusselt", output="Nu", ranges={"Re": (TURBULENT_START, 1e5), **GEOMETRY_RANGES, "Pr": (0.7, 100)}
 )
 def turbulent_nusselt(
     Re: Values,
@@ -89,13 +84,7 @@ def turbulent_nusselt(
     "manglik-bergles-laminar-friction", output="f_fanning", ranges={"Re": (10, 2300), **GEOMETRY_RANGES}
 )
 def laminar_friction(
-    Re: Values,
-    twist_ratio: Values,
-    thickness_ratio: Values,
-    *,
-    C: Values = 15.767,
-    K: Values = 1e-6,
-    n: Values = 2.55,
+    Re: Values, twist_ratio: Values, thickness_ratio: Values, *, C: Values = 15.767, K: Values = 1e-6, n: Values = 2.55
 ) -> Values:
     """f_fanning = (15.767/Re) A B^2 (1 + (pi/(2 twist_ratio))^2) (1 + 1e-6 Sw^2.55)^(1/6)"""
     A, B = blockage(thickness_ratio)
@@ -104,9 +93,7 @@ def laminar_friction(
 
 
 @laminar_correlation(
-    "manglik-bergles-laminar-nusselt",
-    output="Nu",
-    ranges={"Re": (10, 2300), **GEOMETRY_RANGES, "Pr": (0.7, 100)},
+    "manglik-bergles-laminar-nusselt", output="Nu", ranges={"Re": (10, 2300), **GEOMETRY_RANGES, "Pr": (0.7, 100)}
 )
 def laminar_nusselt(
     Re: Values,
@@ -138,9 +125,7 @@ def friction(x: Inputs, constants: Constants) -> Values:
 
 def nusselt(x: Inputs, constants: Constants) -> Values:
     fixed = {name: x[name] for name in ("twist_ratio", "thickness_ratio", "Pr")}
-    laminar, turbulent = (
-        partial(part.using(constants), **fixed) for part in (laminar_nusselt, turbulent_nusselt)
-    )
+    laminar, turbulent = (partial(part.using(constants), **fixed) for part in (laminar_nusselt, turbulent_nusselt))
     return bridge(x["Re"], *transition(x), laminar, turbulent)
 
 
@@ -171,8 +156,6 @@ TWISTED_TAPE = Family(
     parts={"f_darcy": (turbulent_friction, laminar_friction), "Nu": (turbulent_nusselt, laminar_nusselt)},
     features=lambda x: {"swirl number": np.log(swirl(x["Re"], x["twist_ratio"], x["thickness_ratio"]))},
     friction_trends={"Re": -1, "twist_ratio": -1, "thickness_ratio": 1},
-    impossible=lambda x: [
-        Flag(x["thickness_ratio"] >= 0.5, "impossible tape: thickness_ratio must be below 0.5")
-    ],
+    impossible=lambda x: [Flag(x["thickness_ratio"] >= 0.5, "impossible tape: thickness_ratio must be below 0.5")],
     cautions=cautions,
 )

@@ -8,7 +8,7 @@ import numpy as np
 from . import pipe
 from . import wire_coil_equations as printed
 from .blending import bridge, clip, mix, ramp
-from .correlation import Constants, Correlation, Deviation, Inputs, Values
+from .correlation import RANGE_SLACK, Constants, Correlation, Deviation, Inputs, Values, outside
 from .family import UNSTATED, Calibration, Family, Flag, Ratio, mean_deviation
 from .wire_coil_equations import HIGH_TSP, LOW_TSP, THICK_WIRE, THIN_WIRE, transition, tsp, tsp_class
 
@@ -17,7 +17,9 @@ CLASS_BLEND = 1.5  # neighbouring classes are mixed within this factor of a TSP 
 ABRUPT_ZONE = (0.8, 1.5)  # in multiples of Re_cl; W04 goes from 2.0 to 6.5 times the smooth tube's friction
 SMOOTH_LAMINAR_NU = 6.7  # the mean of Table 5's laminar smooth tube, which is in mixed convection
 TABLE_4_DEVIATION = 0.066  # of `friction`, on Table 4
-NO_EQUATION_DEVIATION = 0.25  # assumed, where the paper gives no equation
+NO_EQUATION_DEVIATION = 0.25  # assumed, where the paper gives no equation or measured no Nu
+MEASURED = {"p_d": (0.5, 1.5), "e_d": (0.071, 0.2)}
+WATER_PR = (4.0, 8.5)  # from 15 to 40 °C
 
 
 def smooth_friction(x: Inputs) -> Values:
@@ -64,14 +66,7 @@ def friction(x: Inputs, constants: Constants) -> Values:
     deviation=UNSTATED,
 )
 def garcia_2005(
-    Re: Values,
-    p_d: Values,
-    Pr: Values,
-    *,
-    C: Values = 0.132,
-    a: Values = 0.72,
-    b: Values = -0.372,
-    c: Values = 0.37,
+    Re: Values, p_d: Values, Pr: Values, *, C: Values = 0.132, a: Values = 0.72, b: Values = -0.372, c: Values = 0.37
 ) -> Values:
     """Nu = 0.132 p_d^-0.372 Re^0.72 Pr^0.37, in turbulent flow"""
     return C * p_d**b * Re**a * Pr**c
@@ -104,6 +99,10 @@ def without_equation(x: Inputs) -> Values:
     return ~np.any([printed.in_group(group, x) for group in ("low", "thin", "thick", "high")], axis=0)
 
 
+def unmeasured(x: Inputs) -> Values:
+    return outside(x["p_d"], MEASURED["p_d"]) | (x["e_d"] > MEASURED["e_d"][1] * (1 + RANGE_SLACK))
+
+
 def deviation(x: Inputs) -> tuple[Values, Values]:
     spread = np.where(without_equation(x), NO_EQUATION_DEVIATION, TABLE_4_DEVIATION)
     for equation in printed.FRICTION_EQUATIONS.values():
@@ -111,12 +110,13 @@ def deviation(x: Inputs) -> tuple[Values, Values]:
         spread = np.maximum(spread, equation.applies(x) * mean_deviation(equation))
     # Between two classes whose equations disagree, the blend is a guess.
     guessed = np.abs(np.log(tsp(x["p_d"], x["e_d"]) / LOW_TSP)) < np.log(CLASS_BLEND)
-    return np.maximum(spread, guessed * NO_EQUATION_DEVIATION), mean_deviation(onset)
+    nusselt_spread = np.where(unmeasured(x), NO_EQUATION_DEVIATION, mean_deviation(onset))
+    return np.maximum(spread, guessed * NO_EQUATION_DEVIATION), nusselt_spread
 
 
 def cautions(x: Inputs) -> list[Flag]:
     gap = without_equation(x)
-    untested = (x["p_d"] < 0.495) | (x["p_d"] > 1.505) | (x["e_d"] > 0.201) | (x["Pr"] < 4) | (x["Pr"] > 8.5)
+    untested = unmeasured(x) | outside(x["Pr"], WATER_PR)
     return [
         Flag(near_abrupt_transition(x), "near this low-TSP coil's abrupt transition, where flow is unstable"),
         Flag(
@@ -163,13 +163,11 @@ WIRE_COIL = Family(
         "f_darcy": tuple(eq for eq in printed.FRICTION_EQUATIONS.values() if not eq.caution),
         "Nu": (onset, garcia_2005),
     },
-    features=lambda x: {
-        "TSP": np.log(tsp(x["p_d"], x["e_d"])),
-        "Re/Re_cl": np.log(x["Re"] / transition(x)[0]),
-    },
+    features=lambda x: {"TSP": np.log(tsp(x["p_d"], x["e_d"])), "Re/Re_cl": np.log(x["Re"] / transition(x)[0])},
     friction_trends={"e_d": 1},
     impossible=impossible_helix,
     cautions=cautions,
     describe=describe,
+    measured=MEASURED,
     calibration=Calibration("wire-coil-nusselt", onset, {"K": 100.0, "m": 1.0}),
 )

@@ -74,9 +74,7 @@ def scale(axes: Any, which: str, values: np.ndarray, logarithmic: bool = True) -
         margin = 0.06 * (high - low) or 0.1 * abs(high) or 1.0
         low, high = low - margin, high + margin
         axis.set_major_locator(MaxNLocator(5))
-    axis.set_major_formatter(
-        FuncFormatter(lambda value, _: f"{value:.5g}".replace("e+0", "e").replace("e-0", "e-"))
-    )
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.5g}".replace("e+0", "e").replace("e-0", "e-")))
     getattr(axes, f"set_{which}lim")(low, high)
     return low, high
 
@@ -111,13 +109,9 @@ def points(axes: Any, x: np.ndarray, y: np.ndarray, origins: np.ndarray, colour:
 
 def top_legend(figure: Figure) -> None:
     entries = {
-        label: handle
-        for axes in figure.axes
-        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+        label: handle for axes in figure.axes for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
     }
-    figure.legend(
-        entries.values(), entries, loc="upper center", ncols=6, columnspacing=1.2, borderaxespad=0.2
-    )
+    figure.legend(entries.values(), entries, loc="upper center", ncols=6, columnspacing=1.2, borderaxespad=0.2)
 
 
 def short(text: str, length: int = 42) -> str:
@@ -127,10 +121,7 @@ def short(text: str, length: int = 42) -> str:
 
 def saved(figure: Figure, stem: str) -> dict[str, bytes]:
     files = {}
-    for kind, options in (
-        ("svg", {"metadata": {"Date": None}}),
-        ("png", {"pil_kwargs": {"compress_level": 3}}),
-    ):
+    for kind, options in (("svg", {"metadata": {"Date": None}}), ("png", {"pil_kwargs": {"compress_level": 3}})):
         figure.savefig(stream := io.BytesIO(), format=kind, dpi=130, **options)
         files[f"{stem}.{kind}"] = stream.getvalue()
     return files

@@ -26,9 +26,7 @@ class FitFigures:
         self.kind = "fitted" if winner.left_out is None else "left-out"
         self.shown = np.zeros(len(self.y), dtype=bool)
         self.shown[np.random.default_rng(0).permutation(len(self.y))[:MOST_POINTS]] = True
-        self.units = {spec.name: spec.unit for spec in self.problem.sample.inputs} | {
-            result.target: self.problem.unit
-        }
+        self.units = {spec.name: spec.unit for spec in self.problem.sample.inputs} | {result.target: self.problem.unit}
 
     def _label(self, name: str) -> str:
         return short(f"{name} [{self.units[name]}]" if self.units[name] else name, 36)
@@ -40,9 +38,7 @@ class FitFigures:
         line = np.array([scale(axes, which, both, self.is_log) for which in "xy"][0])
         line = line if self.is_log else np.linspace(line[0], line[1], 101)
         for share, shade in ((0.2, "#eaf1f8"), (0.1, "#cfe0f1")):
-            axes.fill_between(
-                line, line * (1 - share), line * (1 + share), color=shade, lw=0, label=f"±{share:.0%}"
-            )
+            axes.fill_between(line, line * (1 - share), line * (1 + share), color=shade, lw=0, label=f"±{share:.0%}")
         axes.plot(line, line, color=GREY, lw=0.8)
         points(axes, self.y[rows], self.predicted[rows], self.problem.origins[rows])
         label = self._label(self.result.target)
@@ -95,9 +91,7 @@ class FitFigures:
             self.problem.sample,
         )
         others = [values for name, values in x.items() if name != sweep]
-        steady = all(
-            len(set(v)) == 1 if v.dtype == object else np.ptp(v) <= STEADY * np.abs(v).max() for v in others
-        )
+        steady = all(len(set(v)) == 1 if v.dtype == object else np.ptp(v) <= STEADY * np.abs(v).max() for v in others)
         along = x[sweep]
         ends = scale(axes, "x", along)
         if steady:
@@ -111,9 +105,7 @@ class FitFigures:
             axes.fill_between(x[sweep], low, high, color=ORANGE, alpha=0.16, lw=0, label="90% interval")
         else:  # other inputs change from row to row, so the model is drawn at each row
             stems = np.c_[low, high, low * np.nan].ravel()
-            axes.plot(
-                np.repeat(along, 3), stems, color=ORANGE, alpha=0.25, label="90% interval", rasterized=dense
-            )
+            axes.plot(np.repeat(along, 3), stems, color=ORANGE, alpha=0.25, label="90% interval", rasterized=dense)
         axes.plot(x[sweep], value, "-" if steady else "_", color=ORANGE, label="model", rasterized=dense)
         visible = [
             self.y[rows],
@@ -123,13 +115,7 @@ class FitFigures:
         if has_prior(sample):
             visible.append(published := run(family_prior(sample, False).program(), x))
             axes.plot(
-                x[sweep],
-                published,
-                "--" if steady else "+",
-                color=GREEN,
-                lw=1.1,
-                label="published",
-                rasterized=dense,
+                x[sweep], published, "--" if steady else "+", color=GREEN, lw=1.1, label="published", rasterized=dense
             )
         for name in ("Re_cl", "Re_ct") if steady and sweep == "Re" else ():
             if name in answer and ends[0] < (Re := answer[name][0]) < ends[1]:
@@ -154,15 +140,7 @@ class FitFigures:
         complexity, error = np.array([[entry["complexity"], entry["mape"]] for entry in front]).T
         axes.plot(complexity, error, "o-", color=BLUE, drawstyle="steps-post", markersize=4)
         chosen = [entry["chosen"] for entry in front]
-        axes.plot(
-            complexity[chosen],
-            error[chosen],
-            "o",
-            color=ORANGE,
-            markersize=11,
-            fillstyle="none",
-            label="chosen",
-        )
+        axes.plot(complexity[chosen], error[chosen], "o", color=ORANGE, markersize=11, fillstyle="none", label="chosen")
         scale(axes, "y", error)
         axes.set(xlabel="complexity", ylabel="mean deviation on the fitted rows, %")
         axes.legend()

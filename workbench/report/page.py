@@ -29,18 +29,12 @@ def report_files(title: str, results: Sequence[FitResult]) -> dict[str, bytes]:
                 if figure := getattr(drawer, name)():
                     stem = f"figures/{name}" + (f"-{number}" if len(results) > 1 else "")
                     files |= saved(figure, stem)
-                    images[name] = (
-                        "data:image/svg+xml;base64," + base64.b64encode(files[f"{stem}.svg"]).decode()
-                    )
+                    images[name] = "data:image/svg+xml;base64," + base64.b64encode(files[f"{stem}.svg"]).decode()
             sections.append(_section(result) | {"images": images})
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
     environment.filters |= {"number": _number, "typeset": _typeset}
     template = environment.from_string(Path(__file__).with_name("report.html").read_text("utf-8"))
-    return files | {
-        "report.html": template.render(title=title, sections=sections, version=__version__).encode()
-    }
+    return files | {"report.html": template.render(title=title, sections=sections, version=__version__).encode()}
 
 
 def _number(value: float | None, form: str = ".4g") -> str:

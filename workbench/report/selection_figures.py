@@ -32,10 +32,7 @@ def _friction(coils: Coils, reynolds: tuple[float, float], model: Model) -> Figu
     stated = WIRE_COIL.ranges["Re"]
     Re = np.geomspace(min(stated[0], reynolds[0]), max(stated[1], reynolds[1]), 300)
     values = [WIRE_COIL.smooth_friction({"Re": Re})]
-    handles = [
-        axes.axvspan(*reynolds, color="#f1ecdc", zorder=0),
-        *axes.plot(Re, values[0], "--", color=GREY),
-    ]
+    handles = [axes.axvspan(*reynolds, color="#f1ecdc", zorder=0), *axes.plot(Re, values[0], "--", color=GREY)]
     for coil, colour in zip(coils, PALETTE, strict=False):
         values.append(model.predict(Re=Re, p_d=coil["p_d"], e_d=coil["e_d"])["f_darcy"])
         handles += axes.plot(Re, values[-1], ":" if coil["verdict"] == "rejected" else "-", color=colour)
@@ -62,14 +59,11 @@ def _map(coils: Coils) -> Figure:
         f"low TSP, below {LOW_TSP:g}: abrupt": (bottom / 10, low, "#f9e7dc"),
     }
     handles = [
-        axes.fill_between(e_d, under, over, color=shade, lw=0, zorder=0)
-        for under, over, shade in bands.values()
+        axes.fill_between(e_d, under, over, color=shade, lw=0, zorder=0) for under, over, shade in bands.values()
     ]
     for coil, colour in zip(coils, PALETTE, strict=False):
         marker = VERDICT_MARKERS[coil["verdict"]]
-        handles += axes.plot(
-            coil["e_d"], coil["p_d"], marker, color=colour, markersize=12 if marker == "*" else 7
-        )
+        handles += axes.plot(coil["e_d"], coil["p_d"], marker, color=colour, markersize=12 if marker == "*" else 7)
     axes.set(xlabel="e/d", ylabel="p/d")
     _legend(axes, handles, [*bands, *map(_label, coils)])
     return figure

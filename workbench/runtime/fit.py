@@ -68,8 +68,6 @@ class Fit:
         if gap.any():
             widest = np.abs(offsets).argmax(axis=1)
             message = "within each input's range, but far from every tested point, most of all in {}"
-            flags += [
-                Flag(gap & (widest == axis), message.format(name)) for axis, name in enumerate(self._axes)
-            ]
+            flags += [Flag(gap & (widest == axis), message.format(name)) for axis, name in enumerate(self._axes)]
         half_width = self._half_width * widening(distance, self._reference)
         return Estimate(self._predict(columns, rows), half_width, distance, inside & ~gap, flags)

@@ -42,18 +42,14 @@ class InputReader:
         found = {name: name for name in self.accepted if name in given}
         if len(found) < len(given):
             for name in self.accepted:
-                if name not in found and (
-                    source := find_name(name, given, {*self.accepted, *found.values()})
-                ):
+                if name not in found and (source := find_name(name, given, {*self.accepted, *found.values()})):
                     found[name] = source
         return found
 
     def read(self, given: Mapping[str, Any], units: Mapping[str, str]) -> Rows:
         sources = self.match(list(given))
         if len(sources) < len(given):
-            raise unknown(
-                "input", next(name for name in given if name not in sources.values()), self.accepted
-            )
+            raise unknown("input", next(name for name in given if name not in sources.values()), self.accepted)
         arrays = {name: np.asarray(given[source]) for name, source in sources.items()}
         shape = _common_shape(arrays)
         units = {name: units.get(source, "") for name, source in sources.items()}
@@ -70,17 +66,13 @@ class InputReader:
             rows.errors.extend(self.family.impossible(rows.values))
         return rows
 
-    def _numeric(
-        self, entry: Input, arrays: dict[str, np.ndarray], units: dict[str, str], notes: list[Flag]
-    ) -> Any:
+    def _numeric(self, entry: Input, arrays: dict[str, np.ndarray], units: dict[str, str], notes: list[Flag]) -> Any:
         name = entry.name
         if name in arrays:
             return _numbers(name, arrays[name], units[name], entry.unit)[0]
         for top, bottom, factor in self.ratios.get(name, ()):
             if top in arrays and bottom in arrays:
-                (over, has_unit), (under, also) = (
-                    _numbers(n, arrays[n], units[n], "m") for n in (top, bottom)
-                )
+                (over, has_unit), (under, also) = (_numbers(n, arrays[n], units[n], "m") for n in (top, bottom))
                 if has_unit != also:
                     raise InputError(f"Give a unit for both {top} and {bottom}, or for neither.")
                 return np.where(under > 0, factor * over / under, np.nan)

@@ -32,17 +32,13 @@ class Model:
     def __init__(self, name: str, fits: Sequence[Fit] = (), family: str | None = None) -> None:
         families = {fit.family for fit in fits if fit.family} | ({family} if family else set())
         if len(families) > 1:
-            raise InputError(
-                f"Models of different families cannot be combined: {', '.join(sorted(families))}."
-            )
+            raise InputError(f"Models of different families cannot be combined: {', '.join(sorted(families))}.")
         self.name = name
         self.fits = list(fits)
         self.family: Family | None = get_family(families.pop()) if families else None
         self.inputs = self._gather_inputs()
         self.reader = InputReader(self.inputs, self.family)
-        self.outputs = list(
-            dict.fromkeys([fit.target for fit in fits] + list(OUTPUTS if self.family else ()))
-        )
+        self.outputs = list(dict.fromkeys([fit.target for fit in fits] + list(OUTPUTS if self.family else ())))
 
     def _gather_inputs(self) -> list[Input]:
         inputs: dict[str, Input] = {}
@@ -52,18 +48,14 @@ class Model:
         if self.family:
             defaults = {"Pr": ASSUMED_PR, **self.family.defaults}
             for name in self.family.inputs:
-                inputs.setdefault(
-                    name, Input(name, "", *self.family.ranges[name], default=defaults.get(name))
-                )
+                inputs.setdefault(name, Input(name, "", *self.family.ranges[name], default=defaults.get(name)))
         return list(inputs.values())
 
     def predict(self, /, **inputs: Any) -> dict[str, Any]:
         """Inputs are numbers, arrays, Series or text such as "7mm". Scalars in give scalars out."""
         return self.predict_columns(inputs)
 
-    def predict_columns(
-        self, given: Mapping[str, Any], units: Mapping[str, str] | None = None
-    ) -> dict[str, Any]:
+    def predict_columns(self, given: Mapping[str, Any], units: Mapping[str, str] | None = None) -> dict[str, Any]:
         """Bad input raises for a single point. In a batch, the row gets empty outputs and a note."""
         with np.errstate(all="ignore"):
             x, shape, errors, notes = self.reader.read(given, units or {})
@@ -91,9 +83,7 @@ class Model:
             for entry in self.inputs
             if not entry.levels and entry.low > 0
         ]
-        causes.append(
-            Flag(rows & ~any_of(causes, len(rows)), "the model has no physical value at these inputs")
-        )
+        causes.append(Flag(rows & ~any_of(causes, len(rows)), "the model has no physical value at these inputs"))
         return [cause for cause in causes if cause.rows.any()]
 
     def _evaluate(self, x: Mapping[str, np.ndarray], rows: int) -> tuple[dict[Any, np.ndarray], list[Flag]]:
@@ -120,10 +110,7 @@ class Model:
         results: dict[Any, np.ndarray] = {}
         if self.family:
             flags += self._add_family_outputs(self.family, x, bands, widths) + stated
-            results = {
-                "regime": self.family.regime(x),
-                **(self.family.describe(x) if self.family.describe else {}),
-            }
+            results = {"regime": self.family.regime(x), **(self.family.describe(x) if self.family.describe else {})}
         valid = np.ones(rows, dtype=bool)
         for name, (value, half_width, is_log) in bands.items():
             spread = np.exp(np.minimum(half_width, WIDEST)) if is_log else half_width
@@ -175,9 +162,6 @@ def join_notes(flags: Sequence[Flag], rows: int) -> np.ndarray:
         elif count:
             codes = 2 * codes + where
             present = np.bincount(codes) > 0
-            texts = [
-                (*texts[code // 2], message) if code % 2 else texts[code // 2]
-                for code in np.flatnonzero(present)
-            ]
+            texts = [(*texts[code // 2], message) if code % 2 else texts[code // 2] for code in np.flatnonzero(present)]
             codes = (present.cumsum() - 1)[codes]
     return np.array(["; ".join(dict.fromkeys(text)) for text in texts], dtype=object)[codes]

@@ -47,9 +47,7 @@ def _values(name: str, text: str) -> np.ndarray:
     if not 2 <= count <= MAX_SWEPT_ROWS:
         raise InputError(f"The sweep of {name} needs a count from 2 to {MAX_SWEPT_ROWS:,}.")
     if not -np.inf < low < high < np.inf or (text.endswith(":log") and low <= 0):
-        raise InputError(
-            f"The sweep of {name} must go from low to high, and be positive if it is in logarithms."
-        )
+        raise InputError(f"The sweep of {name} must go from low to high, and be positive if it is in logarithms.")
     points = np.geomspace(low, high, count) if text.endswith(":log") else np.linspace(low, high, count)
     return np.array([f"{point!r}{unit}" for point in points.tolist()]) if unit else points
 
@@ -57,8 +55,7 @@ def _values(name: str, text: str) -> np.ndarray:
 def as_lists(columns: Mapping[str, Any]) -> dict[str, list[Any]]:
     """Plain lists, with None for a missing number."""
     lists = {
-        name: values if isinstance(values, list) else np.ravel(values).tolist()
-        for name, values in columns.items()
+        name: values if isinstance(values, list) else np.ravel(values).tolist() for name, values in columns.items()
     }
     return {
         name: [None if isinstance(cell, float) and not math.isfinite(cell) else cell for cell in cells]

@@ -22,23 +22,16 @@ def evaluate_correlation(source: Correlation, given: Mapping[str, Any]) -> dict[
     value = source.formula(**x)
     rows = len(value)
     errors.append(
-        Flag(
-            ~any_of(errors, rows) & ~((value > 0) & (value < np.inf)),
-            f"{source.name} has no physical value here",
-        )
+        Flag(~any_of(errors, rows) & ~((value > 0) & (value < np.inf)), f"{source.name} has no physical value here")
     )
     failed = any_of(errors, rows)
     if failed.any() and not shape:
         raise InputError(f"{join_notes(errors, rows)[0]}.")
     beyond = [
-        Flag(
-            outside(x[name], (low, high)), f"{name} is outside the correlation's range ({low:g} to {high:g})"
-        )
+        Flag(outside(x[name], (low, high)), f"{name} is outside the correlation's range ({low:g} to {high:g})")
         for name, (low, high) in source.ranges.items()
     ]
-    beyond += (
-        [Flag(~source.applies(x), "the equation is for another class or regime")] if source.applies else []
-    )
+    beyond += [Flag(~source.applies(x), "the equation is for another class or regime")] if source.applies else []
     support = np.where(any_of(beyond, rows), "extrapolation", "correlation").astype(object)
     return {
         **x,

@@ -28,9 +28,7 @@ class Input(NamedTuple):
 
     def span(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
-        return (
-            f"{self.low:.4g}{unit}" if self.low == self.high else f"{self.low:.4g} to {self.high:.4g}{unit}"
-        )
+        return f"{self.low:.4g}{unit}" if self.low == self.high else f"{self.low:.4g} to {self.high:.4g}{unit}"
 
 
 def indicator(name: str, level: str) -> str:
@@ -43,9 +41,7 @@ def numeric_columns(inputs: Sequence[Input], x: Mapping[str, np.ndarray]) -> dic
     columns: dict[str, np.ndarray] = {}
     for entry in inputs:
         if entry.levels:
-            columns |= {
-                indicator(entry.name, level): (x[entry.name] == level) * 1.0 for level in entry.levels
-            }
+            columns |= {indicator(entry.name, level): (x[entry.name] == level) * 1.0 for level in entry.levels}
         else:
             columns[entry.name] = x[entry.name]
     return columns

@@ -53,9 +53,7 @@ def read_model(location: str | PathLike[str]) -> Model:
         raise
     except (ValueError, KeyError, TypeError, IndexError, AttributeError, RecursionError) as error:
         cause = f"{error} is missing" if isinstance(error, KeyError) else error
-        raise InputError(
-            f"{path} is damaged or is not a model file ({cause}). Restore it, or fit again."
-        ) from error
+        raise InputError(f"{path} is damaged or is not a model file ({cause}). Restore it, or fit again.") from error
 
 
 def _from_document(document: Mapping[str, Any], path: Path) -> Model:

@@ -45,9 +45,7 @@ class Forest:
         splits.setdefault(tree["feature"][node], []).append((position, tree["value"][node], left, right))
         return end
 
-    def _tabulate(
-        self, splits: list[tuple[int, float, int, int]], trees: int
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _tabulate(self, splits: list[tuple[int, float, int, int]], trees: int) -> tuple[np.ndarray, np.ndarray]:
         positions, thresholds, lefts, rights = zip(*splits, strict=True)
         # XGBoost compares in single precision.
         cuts, gaps = np.unique(np.array(thresholds, dtype=np.float32), return_inverse=True)

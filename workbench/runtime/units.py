@@ -18,23 +18,9 @@ _FACTORS: dict[str, dict[str, float]] = {
         **{"Pa": 1, "N/m2": 1, "hPa": 100, "kPa": 1e3, "MPa": 1e6, "mbar": 100, "bar": 1e5, "atm": 101325},
         **{"psi": 6894.757, "mmH2O": 9.80665, "cmH2O": 98.0665, "inH2O": 249.0889, "mmHg": 133.3224},
     },
-    "mass flow": {
-        "kg/s": 1,
-        "g/s": 1e-3,
-        "kg/min": 1 / 60,
-        "kg/h": 1 / 3600,
-        "g/min": 1e-3 / 60,
-        "lb/h": 1.259979e-4,
-    },
+    "mass flow": {"kg/s": 1, "g/s": 1e-3, "kg/min": 1 / 60, "kg/h": 1 / 3600, "g/min": 1e-3 / 60, "lb/h": 1.259979e-4},
     "volume flow": {
-        **{
-            "m3/s": 1,
-            "m3/h": 1 / 3600,
-            "L/s": 1e-3,
-            "L/min": 1e-3 / 60,
-            "lpm": 1e-3 / 60,
-            "L/h": 1e-3 / 3600,
-        },
+        **{"m3/s": 1, "m3/h": 1 / 3600, "L/s": 1e-3, "L/min": 1e-3 / 60, "lpm": 1e-3 / 60, "L/h": 1e-3 / 3600},
         **{"mL/s": 1e-6, "mL/min": 1e-6 / 60, "gpm": 6.309020e-5},
     },
     "power": {"W": 1, "kW": 1e3},
@@ -54,9 +40,7 @@ _BY_LOWER_CASE = {name.lower(): unit for name, unit in UNITS.items()}
 _SPELLINGS = str.maketrans(
     {"²": "2", "³": "3", "µ": "u", "μ": "u", "º": "°", "℃": "°C", "₂": "2"} | dict.fromkeys(" ^·*().")
 )
-DIMENSIONLESS = frozenset(
-    {"", "-", "--", "–", "—", "−", "1", "/", "dimensionless", "unitless", "none", "ratio"}
-)
+DIMENSIONLESS = frozenset({"", "-", "--", "–", "—", "−", "1", "/", "dimensionless", "unitless", "none", "ratio"})
 _QUANTITY = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*"
 
 

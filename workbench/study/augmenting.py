@@ -29,11 +29,7 @@ def with_synthetic(sample: Sample, prior: Expr, count: int, seed: int, whole_ran
             ranges[spec.name] = min(low, max(low / reach, floor)), max(high, min(high * reach, ceiling))
     made = sample.take(rng.integers(len(sample), size=count))
     points = (
-        possible_points(family, ranges, count, rng)
-        if family
-        else space_filling(ranges, count, rng)
-        if ranges
-        else {}
+        possible_points(family, ranges, count, rng) if family else space_filling(ranges, count, rng) if ranges else {}
     )
     made = replace(made, columns={**made.columns, **points})
     y = evaluate(prior, made)

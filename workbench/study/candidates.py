@@ -7,14 +7,7 @@ import numpy as np
 
 from ..formula import Expr, column, from_program
 from ..models.formulas import PUBLISHED, check_controls, fit_form, fit_power, power_law
-from ..models.published import (
-    family_prior,
-    fit_published,
-    fit_refit,
-    fit_unchanged,
-    has_prior,
-    refit_template,
-)
+from ..models.published import family_prior, fit_published, fit_refit, fit_unchanged, has_prior, refit_template
 from ..models.residual import average_level
 from ..models.sample import Fitted, Sample
 from ..models.solver import Controls, robust_weights
@@ -41,9 +34,7 @@ class Recipe(NamedTuple):
 
 def plan(problem: Problem) -> list[str]:
     spec, with_prior = problem.spec, has_prior(problem.sample)
-    given = [
-        name for name, value in (("form", spec.form), ("refit", spec.refit), ("symbolic", spec.pick)) if value
-    ]
+    given = [name for name, value in (("form", spec.form), ("refit", spec.refit), ("symbolic", spec.pick)) if value]
     asked = [name.lower() for name in spec.models or []]
     for name in asked:
         if name not in CANDIDATES:
@@ -52,9 +43,7 @@ def plan(problem: Problem) -> list[str]:
             raise InputError(f"--models {name} needs --{name}.")
     if "published" in asked and not (with_prior or spec.refit):
         cure = (
-            f"a target that {spec.family} has a correlation for, such as f_darcy or Nu"
-            if spec.family
-            else "--family"
+            f"a target that {spec.family} has a correlation for, such as f_darcy or Nu" if spec.family else "--family"
         )
         raise InputError(f"--models published needs {cure}.")
     if spec.synthetic and not with_prior:
@@ -90,9 +79,7 @@ def fit_candidate(name: str, sample: Sample, recipe: Recipe, final: bool = False
     spec = recipe.spec
     if name == "published":
         is_single = spec.refit in CORRELATIONS
-        return (
-            fit_unchanged(str(spec.refit), sample) if is_single else fit_published(sample, recipe.recalibrate)
-        )
+        return fit_unchanged(str(spec.refit), sample) if is_single else fit_published(sample, recipe.recalibrate)
     if spec.synthetic or name == "xgboost-synthetic":
         from .augmenting import with_synthetic
 

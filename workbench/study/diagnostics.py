@@ -29,23 +29,15 @@ def diagnose(result: FitResult) -> None:
     if result.outliers:
         rows = list_rows([outlier["row"] for outlier in result.outliers])
         cure = (
-            "They were kept, with less weight."
-            if spec.robust
-            else "They were kept; --robust gives them less weight."
+            "They were kept, with less weight." if spec.robust else "They were kept; --robust gives them less weight."
         )
         warnings.append(f"Suspected outliers: {rows}. {cure}")
     if problem.form is not None and not result.outcomes.get("form", result.winner).fitted.constants:
-        warnings.append(
-            "The formula has no free parameter. If its numbers came from these rows, its score is no test."
-        )
+        warnings.append("The formula has no free parameter. If its numbers came from these rows, its score is no test.")
     if (problem.origins == "synthetic").all():
-        warnings.append(
-            "Every row is synthetic, so the scores show only how well their source is reproduced."
-        )
+        warnings.append("Every row is synthetic, so the scores show only how well their source is reproduced.")
     elif spec.synthetic or (problem.origins == "synthetic").any():
-        warnings.append(
-            "Synthetic rows train but never score. Standard errors count them, and so are too small."
-        )
+        warnings.append("Synthetic rows train but never score. Standard errors count them, and so are too small.")
     warnings += [f"{note[0].upper()}{note[1:]}." for note in result.cautions() if "synthetic" not in note]
     result.warnings = list(dict.fromkeys(warnings + _validation_warnings(result)))
     result.notes = [*problem.notes, *_notes(result)]
@@ -66,32 +58,22 @@ def _validation_warnings(result: FitResult) -> list[str]:
             f"that takes {FEWEST_FOR_A_PROMISE}."
         )
     if (result.cv_mape or 0) > POOR_SCORE:
-        warnings.append(
-            f"The best model misses rows that it had not seen by {result.cv_mape:.0f}% on average."
-        )
+        warnings.append(f"The best model misses rows that it had not seen by {result.cv_mape:.0f}% on average.")
     return warnings
 
 
 def _notes(result: FitResult) -> list[str]:
     notes, lowest = [], result.leaderboard[0]["model"]
     if result.problem.recalibrate:
-        notes.append(
-            "The correlation's own constants were fitted to these rows, so each fold refitted them first."
-        )
+        notes.append("The correlation's own constants were fitted to these rows, so each fold refitted them first.")
     if has_prior(result.problem.sample) and is_pressure_drop(result.problem.sample):
         notes.append("The published pressure drop is f_darcy Re^2 times a constant fitted to these rows.")
     if result.folds and lowest != result.best:
-        notes.append(
-            f"{result.best} was chosen over {lowest}: it is simpler, and the difference could be chance."
-        )
+        notes.append(f"{result.best} was chosen over {lowest}: it is simpler, and the difference could be chance.")
     if result.folds and len(result.outcomes) > 1 and not result.outer:
-        notes.append(
-            "The winner's score is a little optimistic for having been chosen. --outer scores the choice too."
-        )
+        notes.append("The winner's score is a little optimistic for having been chosen. --outer scores the choice too.")
     if result.formula and result.winner.fitted.node["kind"] == "corrected":
-        notes.append(
-            "The formula holds within the data's range. Beyond it, the correction fades to the prior."
-        )
+        notes.append("The formula holds within the data's range. Beyond it, the correction fades to the prior.")
     if members := result.winner.fitted.details.get("members"):
         notes.append(f"The average is of {', '.join(members)}.")
     return notes
@@ -113,17 +95,13 @@ def _factor_of_four(result: FitResult) -> list[str]:
 def _outliers(result: FitResult) -> list[dict[str, Any]]:
     problem, predicted = result.problem, result.winner.in_sample
     sample = problem.sample
-    residuals = np.nan_to_num(sample.linked(predicted) - sample.linked(sample.y)) * np.sqrt(
-        sample.linked_weights
-    )
+    residuals = np.nan_to_num(sample.linked(predicted) - sample.linked(sample.y)) * np.sqrt(sample.linked_weights)
     residuals -= np.median(residuals[problem.scored])
     rows = int(problem.scored.sum())
     # The spread of a few rows is itself uncertain, and a fit's own residuals understate it.
     deviation = MAD_TO_DEVIATION * np.median(np.abs(residuals[problem.scored])) * (1 + 10 / rows)
     percent = percent_errors(predicted, sample.y)
-    suspect = (np.abs(residuals) > -ndtri(FALSE_ALARMS / 2 / rows) * deviation) & (
-        np.abs(percent) > SMALLEST_OUTLIER
-    )
+    suspect = (np.abs(residuals) > -ndtri(FALSE_ALARMS / 2 / rows) * deviation) & (np.abs(percent) > SMALLEST_OUTLIER)
     return [
         {"row": int(problem.rows[i]), "value": float(sample.y[i]), "predicted": float(predicted[i])}
         for i in sorted(np.flatnonzero(suspect & problem.scored), key=lambda i: -abs(residuals[i]))

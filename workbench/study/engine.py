@@ -21,10 +21,7 @@ FAILED_MISS = float(np.log(10))
 
 
 def run_fit(
-    problem: Problem,
-    name: str = "model",
-    scheduler: Scheduler | None = None,
-    progress: Progress | None = None,
+    problem: Problem, name: str = "model", scheduler: Scheduler | None = None, progress: Progress | None = None
 ) -> FitResult:
     scheduler = scheduler or Scheduler(1)
     result = _compete(problem, name, scheduler, progress)
@@ -56,9 +53,7 @@ def _compete(problem: Problem, name: str, scheduler: Scheduler, progress: Progre
     # The tuner takes a negative group to mean "never score".
     marked = replace(sample, groups=np.where(problem.scored, sample.groups, -1))
     # A fold's task is not given the left-out targets at all, so nothing in it can see them.
-    splits = [
-        (marked.take(~fold), replace(marked.take(fold), y=np.full(fold.sum(), np.nan))) for fold in folds
-    ]
+    splits = [(marked.take(~fold), replace(marked.take(fold), y=np.full(fold.sum(), np.nan))) for fold in folds]
     recipe = Recipe(spec, problem.form, problem.recalibrate)
     singles = [candidate for candidate in names if candidate != "average"]
     tasks: list[Task] = []
@@ -73,13 +68,7 @@ def _compete(problem: Problem, name: str, scheduler: Scheduler, progress: Progre
     result = FitResult(name, problem, {}, "", folds)
     for number, candidate in enumerate(singles):
         fitted, *predictions = (done[number * (len(folds) + 1) + i] for i in range(len(folds) + 1))
-        _enter(
-            result,
-            candidate,
-            fitted,
-            predictions,
-            required=len(singles) == 1 or candidate in ("form", "refit"),
-        )
+        _enter(result, candidate, fitted, predictions, required=len(singles) == 1 or candidate in ("form", "refit"))
     if not result.outcomes:
         raise InputError(" ".join(result.warnings))
     _choose(result, "average" in names)
@@ -129,9 +118,7 @@ def _choose(result: FitResult, try_average: bool) -> None:
     for name, outcome in outcomes.items():
         outcome.interval = calibrate(misses[name], distances, sample.groups, folds)
     constants = {name: outcome.fitted.constants for name, outcome in outcomes.items()}
-    result.best = (
-        selection.choose(errors(), folds) if folds else selection.choose_unvalidated(misses, constants)
-    )
+    result.best = selection.choose(errors(), folds) if folds else selection.choose_unvalidated(misses, constants)
 
 
 def _average(members: list[Outcome]) -> Outcome:
@@ -141,9 +128,7 @@ def _average(members: list[Outcome]) -> Outcome:
         details={"members": [member.name for member in members]},
     )
     in_sample = np.mean([member.in_sample for member in members], axis=0)
-    return Outcome(
-        "average", fitted, in_sample, np.mean(np.array([member.left_out for member in members]), axis=0)
-    )
+    return Outcome("average", fitted, in_sample, np.mean(np.array([member.left_out for member in members]), axis=0))
 
 
 def _outer_loop(result: FitResult, scheduler: Scheduler, progress: Progress | None) -> dict[str, float]:
@@ -158,8 +143,4 @@ def _outer_loop(result: FitResult, scheduler: Scheduler, progress: Progress | No
             progress(number, len(result.folds))
     statistics, y = result.statistics(value) or {}, problem.sample.y
     covered = ((low <= y) & (y <= high))[problem.scored]
-    return {
-        "cv_mape": statistics["mean"] or 0.0,
-        "cv_max": statistics["max"] or 0.0,
-        "coverage": float(covered.mean()),
-    }
+    return {"cv_mape": statistics["mean"] or 0.0, "cv_max": statistics["max"] or 0.0, "coverage": float(covered.mean())}

@@ -7,9 +7,7 @@ import numpy as np
 
 from ..runtime.names import standard_name
 
-FLOW = frozenset(
-    {"Re", "Pr", "De", "Gz", "Ra", "Gr", "Pe", "mass_flow", "volume_flow", "T_fluid", "T_in", "velocity"}
-)
+FLOW = frozenset({"Re", "Pr", "De", "Gz", "Ra", "Gr", "Pe", "mass_flow", "volume_flow", "T_fluid", "T_in", "velocity"})
 MOST_LEFT_OUT_SINGLY = 15
 BLOCKS = 5
 SHORTEST_CURVE = 3
@@ -68,9 +66,7 @@ def find_geometries(
     return Geometries(blocks, labels, sweep, f"one geometry, in {blocks.max() + 1} blocks of {sweep}", True)
 
 
-def make_folds(
-    groups: np.ndarray, scored: np.ndarray, seed: int, most: int | None = None
-) -> list[np.ndarray]:
+def make_folds(groups: np.ndarray, scored: np.ndarray, seed: int, most: int | None = None) -> list[np.ndarray]:
     """For each fold, a mask of the rows that it leaves out. Only groups with scored rows are ever left out."""
     present = np.unique(groups[scored])
     count = len(present) if len(present) <= MOST_LEFT_OUT_SINGLY else 10 if len(groups) <= 300 else 5

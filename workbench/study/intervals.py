@@ -44,16 +44,11 @@ def _half_width(scores: np.ndarray, geometries: int) -> float:
     return max(float(np.quantile(scores, level) * np.sqrt(1 + 1 / geometries)), NARROWEST)
 
 
-def calibrate(
-    misses: np.ndarray, distances: np.ndarray, groups: np.ndarray, folds: list[np.ndarray]
-) -> Interval:
+def calibrate(misses: np.ndarray, distances: np.ndarray, groups: np.ndarray, folds: list[np.ndarray]) -> Interval:
     """`misses` are absolute errors on the link's scale. Coverage is of each fold, by the interval of the others."""
     reference = max(float(np.median(distances)), SHORTEST_REFERENCE)
     scores = misses / widening(distances, reference)
     covered = sum(
-        np.count_nonzero(scores[fold] <= _half_width(scores[~fold], len(np.unique(groups[~fold]))))
-        for fold in folds
+        np.count_nonzero(scores[fold] <= _half_width(scores[~fold], len(np.unique(groups[~fold])))) for fold in folds
     )
-    return Interval(
-        _half_width(scores, len(np.unique(groups))), reference, covered / len(scores) if folds else None
-    )
+    return Interval(_half_width(scores, len(np.unique(groups))), reference, covered / len(scores) if folds else None)

@@ -56,9 +56,7 @@ class Problem:
         return content.hexdigest()[:32]
 
     def take(self, rows: np.ndarray) -> "Problem":
-        geometries = self.geometries._replace(
-            codes=self.geometries.codes[rows], labels=self.geometries.labels[rows]
-        )
+        geometries = self.geometries._replace(codes=self.geometries.codes[rows], labels=self.geometries.labels[rows])
         x = {name: values[rows] for name, values in self.x.items()}
         sample = self.sample.take(rows)
         return replace(
@@ -88,9 +86,7 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
     made = origins == "synthetic"
     if made.any() and not made.all():  # however many there are, they never outweigh the real rows
         weights = np.where(made, weights * min(1.0, weights[~made].sum() / weights[made].sum()), weights)
-    geometries = find_geometries(
-        x, {k: v[keep] for k, v in groups.items()}, family.geometry if family else ()
-    )
+    geometries = find_geometries(x, {k: v[keep] for k, v in groups.items()}, family.geometry if family else ())
     described = [describe_input(entry.name, x[entry.name], entry.unit, entry.default) for entry in inputs]
     is_log = loss == "log" or bool(y.min() > 0 and (family or standard_name(target.name) in OUTPUTS))
     sample = Sample(
@@ -104,9 +100,7 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
         target.name,
         spec.family,
     )
-    recalibrate = bool(
-        family and target.name in set(OUTPUTS) - set(FRICTION_OUTPUTS) and _calibrated_on(family, x)
-    )
+    recalibrate = bool(family and target.name in set(OUTPUTS) - set(FRICTION_OUTPUTS) and _calibrated_on(family, x))
     skipped = int(wanted.sum() - keep.sum())
     return Problem(
         spec,
@@ -134,23 +128,17 @@ def _with_defaults(spec: FitSpec, table: Table) -> FitSpec:
         chosen.pop("inputs", None)
     if spec.refit and spec.refit not in CORRELATIONS:
         if spec.refit not in FAMILIES:
-            raise InputError(
-                f"--refit: {unknown('correlation or family', spec.refit, [*FAMILIES, *CORRELATIONS])}"
-            )
+            raise InputError(f"--refit: {unknown('correlation or family', spec.refit, [*FAMILIES, *CORRELATIONS])}")
         if spec.family not in (None, spec.refit):
             raise InputError(f"--refit {spec.refit} contradicts --family {spec.family}.")
         chosen["family"] = spec.refit
-    chosen |= {
-        key: value for key in ("family", "inputs", "group", "uncertainty") if (value := getattr(spec, key))
-    }
+    chosen |= {key: value for key in ("family", "inputs", "group", "uncertainty") if (value := getattr(spec, key))}
     return spec.model_copy(
         update={key: None if value in ("none", ["none"]) else value for key, value in chosen.items()}
     )
 
 
-def _find_inputs(
-    table: Table, spec: FitSpec, family: Family | None, target: str
-) -> tuple[Expr | None, list[Variable]]:
+def _find_inputs(table: Table, spec: FitSpec, family: Family | None, target: str) -> tuple[Expr | None, list[Variable]]:
     needed = [(name, family) for name in family.inputs] if family else []
     if family and target not in set(OUTPUTS) - set(FRICTION_OUTPUTS):
         needed = needed[:-1]  # Pr
@@ -178,9 +166,7 @@ def _find_inputs(
     if target in found or any(table.find(name) is table.find(spec.target) is not None for name in found):
         raise InputError(f"{target} is the target, so it cannot also be an input or stand in the formula.")
     if len(found) > variables.MAX_INPUTS:
-        raise InputError(
-            f"There are {len(found)} inputs; the limit is {variables.MAX_INPUTS}. Choose with --inputs."
-        )
+        raise InputError(f"There are {len(found)} inputs; the limit is {variables.MAX_INPUTS}. Choose with --inputs.")
     return form, variables.in_common_units(list(found.values()), table)
 
 
@@ -190,14 +176,10 @@ def _uncertainties(table: Table, spec: FitSpec, target: Variable) -> np.ndarray:
     found = table.require(spec.uncertainty, "--uncertainty")
     values = found.numbers()
     if (values <= 0).any():
-        raise InputError(
-            f"{found.where(int((values <= 0).argmax()))}: an uncertainty must be greater than zero."
-        )
+        raise InputError(f"{found.where(int((values <= 0).argmax()))}: an uncertainty must be greater than zero.")
     if found.unit == "%" != target.unit:
         return values / 100 * np.abs(np.where(target.values == 0, np.nan, target.values))
-    return convert(values, found.unit, target.unit, found.header) - convert(
-        0.0, found.unit, target.unit, found.header
-    )
+    return convert(values, found.unit, target.unit, found.header) - convert(0.0, found.unit, target.unit, found.header)
 
 
 def _selected(table: Table, spec: FitSpec) -> np.ndarray:
@@ -224,9 +206,7 @@ def _usable(
 ) -> np.ndarray:
     """The rows that can be fitted. Each of the others is named in a warning."""
     x = {entry.name: entry.values for entry in inputs}
-    missing = [
-        v == "" if v.dtype == object else ~np.isfinite(v) for v in (target.values, *x.values(), *others)
-    ]
+    missing = [v == "" if v.dtype == object else ~np.isfinite(v) for v in (target.values, *x.values(), *others)]
     faults = [(np.any(missing, axis=0), "a value is missing")]
     source = CORRELATIONS.get(spec.refit or "")
     physical = {*(family.inputs if family else ()), *(source.inputs if source else ())}
@@ -262,9 +242,7 @@ def _origins(table: Table, spec: FitSpec) -> np.ndarray:
     found = table.find("origin")
     labels = [label.lower() for label in found.labels()] if found else [""] * len(table)
     if strange := sorted(set(labels) - {"", *ORIGINS}):
-        table.note(
-            f"The origin '{strange[0]}' is not one of {', '.join(ORIGINS)}, so it was read as {spec.origin}."
-        )
+        table.note(f"The origin '{strange[0]}' is not one of {', '.join(ORIGINS)}, so it was read as {spec.origin}.")
     return np.array([label if label in ORIGINS else spec.origin for label in labels], dtype=object)
 
 

@@ -127,9 +127,7 @@ class FitResult:
     def front(self) -> list[dict[str, Any]]:
         """The symbolic search's formulas, from the better of its plain and residual runs."""
         names = [self.best, *(row["model"] for row in self.leaderboard)]
-        return next(
-            (front for name in names if (front := self.outcomes[name].fitted.details.get("front"))), []
-        )
+        return next((front for name in names if (front := self.outcomes[name].fitted.details.get("front"))), [])
 
     @cached_property
     def model(self) -> Model:
@@ -155,23 +153,17 @@ class FitResult:
         geometric = sum(not spec.levels and spec.low < spec.high for spec in problem.sample.inputs)
         geometric -= sum(name in problem.x and problem.sample.varies(name) for name in ("Re", "Pr"))
         if not problem.geometries.in_blocks and geometric > 2 and count < THIN_EVIDENCE * geometric:
-            notes.append(
-                f"{count} designs in {geometric} variables are thin evidence, so this model is a weak guide"
-            )
+            notes.append(f"{count} designs in {geometric} variables are thin evidence, so this model is a weak guide")
         if self._support["origin"] == "synthetic":
             notes.append("fitted to synthetic rows only")
-        return notes + (
-            [] if self.folds else ["not validated, so the interval is only the fit's own scatter"]
-        )
+        return notes + ([] if self.folds else ["not validated, so the interval is only the fit's own scatter"])
 
     def document(self, name: str) -> dict[str, Any]:
         """A candidate as one entry of a model file's `fits`."""
         problem, outcome = self.problem, self.outcomes[name]
         real = problem.sample.take(problem.scored).columns
         inputs = [
-            spec
-            if spec.levels
-            else spec._replace(low=float(real[spec.name].min()), high=float(real[spec.name].max()))
+            spec if spec.levels else spec._replace(low=float(real[spec.name].min()), high=float(real[spec.name].max()))
             for spec in problem.sample.inputs
         ]
         return {
@@ -209,9 +201,7 @@ class FitResult:
         for name in ("laminar", "transition", "turbulent"):
             if (rows := (regime == name) & self.problem.scored).any():
                 columns = {"published": old.in_sample, "refit": new.in_sample, "refit_left_out": new.left_out}
-                errors = {
-                    key: (self.statistics(values, rows) or {}).get("mean") for key, values in columns.items()
-                }
+                errors = {key: (self.statistics(values, rows) or {}).get("mean") for key, values in columns.items()}
                 table.append({"regime": name, "rows": int(rows.sum()), **errors})
         return table
 
@@ -236,10 +226,7 @@ class FitResult:
             "latex": to_latex(formula) if formula else None,
             "parameters": self.parameters,
             "correlations": winner.fitted.details.get("correlations"),
-            "statistics": {
-                "fit": self.statistics(winner.in_sample),
-                "left_out": self.statistics(winner.left_out),
-            },
+            "statistics": {"fit": self.statistics(winner.in_sample), "left_out": self.statistics(winner.left_out)},
             "front": [{key: value for key, value in entry.items() if key != "expr"} for entry in self.front],
             "refit": {"constants": refit.fitted.parameters, "regimes": self.regimes()} if refit else None,
             "outliers": self.outliers,

@@ -49,9 +49,7 @@ class Scheduler:
         try:
             from distributed import Client, as_completed
         except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. Install the workbench with its extra, [dask]."
-            ) from None
+            raise InputError("--scheduler needs Dask. Install the workbench with its extra, [dask].") from None
         try:
             client = Client(self.address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:

@@ -86,6 +86,4 @@ def load_study(name: str, changes: Mapping[str, Any] | None = None) -> Study:
         make_spec({**options, "target": target}, f"{path}: ")
         for target in (targets if isinstance(targets, list) else [targets])
     ]
-    return Study(
-        path.stem, str(title or path.stem), beside if beside.is_file() or beside.suffix else data, specs
-    )
+    return Study(path.stem, str(title or path.stem), beside if beside.is_file() or beside.suffix else data, specs)

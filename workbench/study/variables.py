@@ -18,9 +18,7 @@ from ..runtime.units import convert, find_unit, si_name
 MAX_LEVELS = 30
 MAX_INPUTS = 30
 CUSTOMARY_CONSTANTS = frozenset("abcmnkABCK")  # never matched to a column of the other case
-_BOOKKEEPING = re.compile(
-    r"(?i)u_.+|origin|notes?|comments?|id|index|row|run|no\.?|#|unnamed.*|date|regime|.*_printed"
-)
+_BOOKKEEPING = re.compile(r"(?i)u_.+|origin|notes?|comments?|id|index|row|run|no\.?|#|unnamed.*|date|regime|.*_printed")
 
 
 class Variable(NamedTuple):
@@ -69,9 +67,7 @@ def derived_ratio(table: Table, name: str, family: Family | None) -> Variable | 
         if over and under:
             if bool(over.unit) != bool(under.unit):
                 raise InputError(f"Give a unit for both {over.header} and {under.header}, or for neither.")
-            lengths = [
-                convert(part.numbers(fill_down=True), part.unit, "m", part.header) for part in (over, under)
-            ]
+            lengths = [convert(part.numbers(fill_down=True), part.unit, "m", part.header) for part in (over, under)]
             table.note(f"{name} was derived from {over.header} and {under.header}.")
             with np.errstate(all="ignore"):
                 return Variable(name, np.where(lengths[1] > 0, factor * lengths[0] / lengths[1], np.nan))
@@ -114,9 +110,7 @@ def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> lis
         ):
             numeric.append(from_column(found))
     repeating = [
-        x.values
-        for x in numeric
-        if standard_name(x.name) != "Re" and 2 * len(np.unique(x.values)) <= len(table)
+        x.values for x in numeric if standard_name(x.name) != "Re" and 2 * len(np.unique(x.values)) <= len(table)
     ]
     shapes = [tuple(row) for row in np.nan_to_num(np.array(repeating).T)] if repeating else [()] * len(table)
     # Text that the numbers already tell apart is only a name for the geometry.
@@ -128,9 +122,7 @@ def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> lis
     ]
     if not inputs:
         raise InputError(f"{table.source} has no column to use as an input. Name one with --inputs.")
-    table.note(
-        f"The inputs were taken to be {', '.join(x.name for x in inputs)}. Choose others with --inputs."
-    )
+    table.note(f"The inputs were taken to be {', '.join(x.name for x in inputs)}. Choose others with --inputs.")
     return inputs
 
 
@@ -155,9 +147,7 @@ def bind_form(
             by_case = found.name.lower() == name.lower() and name not in CUSTOMARY_CONSTANTS
             found = found if by_case or (found.name[:2] in (f"{name}_", f"{name} ") and found.unit) else None
         if found and not found.is_numeric:
-            raise InputError(
-                f"{found.header} holds text. In a formula, write one level as {{{found.name}=LEVEL}}."
-            )
+            raise InputError(f"{found.header} holds text. In a formula, write one level as {{{found.name}=LEVEL}}.")
         standard = standard_name(name)
         own = standard if family and standard in family.inputs else None
         variable = from_column(found, own) if found else derived_ratio(table, standard or name, family)
@@ -176,21 +166,13 @@ def bind_form(
         if top.op != "param" or all(table.find(part.value, names) for part in (top, node.args[1])):
             return node
         ratio = lookup(f"{top.value}/{node.args[1].value}")
-        return (
-            node
-            if not ratio
-            else left.args[0] * column(ratio.name)
-            if left.op == "mul"
-            else column(ratio.name)
-        )
+        return node if not ratio else left.args[0] * column(ratio.name) if left.op == "mul" else column(ratio.name)
 
     expr = expr.rewrite(as_ratio)
     bound = {name: column(found.name) for name in expr.names("param") if (found := lookup(name))}
     if PUBLISHED in names and PUBLISHED not in bound:
         if family is None:
-            raise InputError(
-                f"'{PUBLISHED}' in a formula stands for a family's correlation, so it needs --family."
-            )
+            raise InputError(f"'{PUBLISHED}' in a formula stands for a family's correlation, so it needs --family.")
         bound[PUBLISHED] = column(PUBLISHED)
     for name in expr.names("param"):
         if name not in bound and name not in parameters and len(name) > 1 and standard_name(name):
@@ -209,9 +191,7 @@ def in_common_units(inputs: list[Variable], table: Table) -> list[Variable]:
             and any(other.kind == unit.kind and other != unit for other in units.values())
             and x.unit != si_name(unit)
         ):
-            table.note(
-                f"{x.name} was converted from {x.unit} to {si_name(unit)}, as its kind comes in several units."
-            )
+            table.note(f"{x.name} was converted from {x.unit} to {si_name(unit)}, as its kind comes in several units.")
             x = x._replace(values=convert(x.values, x.unit, si_name(unit), x.name), unit=si_name(unit))
         converted.append(x)
     return converted

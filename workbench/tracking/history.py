@@ -69,25 +69,18 @@ def compare_runs(wanted: Sequence[str]) -> list[dict[str, Any]]:
         for run in (_find(client, experiment, name) for name in wanted):
             children = client.search_runs([experiment], f"tags.mlflow.parentRunId = '{run.info.run_id}'")
             scores = [
-                {
-                    "model": child.info.run_name,
-                    **{key: child.data.metrics.get(key) for key in ("cv_mape", "cv_max")},
-                }
+                {"model": child.info.run_name, **{key: child.data.metrics.get(key) for key in ("cv_mape", "cv_max")}}
                 for child in children
             ]
             scores.sort(key=lambda row: (row["cv_mape"] or 0, row["model"]))
-            found.append(
-                _summary(run) | {"parameters": dict(sorted(run.data.params.items())), "leaderboard": scores}
-            )
+            found.append(_summary(run) | {"parameters": dict(sorted(run.data.params.items())), "leaderboard": scores})
     return found
 
 
 def split_alias(text: str) -> tuple[str, str]:
     match = re.fullmatch(r"(?:models:/)?([\w.-]+)(?:@([\w-]+))?", text, re.ASCII)
     if not match or re.fullmatch(r"(?i)latest|v\d+", match[2] or ""):
-        raise InputError(
-            f"--register '{text}' must be NAME@ALIAS, as in coil-friction@champion; not @latest or @v1."
-        )
+        raise InputError(f"--register '{text}' must be NAME@ALIAS, as in coil-friction@champion; not @latest or @v1.")
     return match[1], match[2] or "champion"
 
 
@@ -100,9 +93,7 @@ def register(run: str, name_and_alias: str) -> str:
         if found.info.status != "FINISHED":
             raise InputError(f"The run {run} is {found.info.status}, so it has no model to register.")
         logged = client.get_run(found.info.run_id).outputs.model_outputs[-1].model_id
-        client.set_registered_model_alias(
-            name, alias, mlflow.register_model(f"models:/{logged}", name).version
-        )
+        client.set_registered_model_alias(name, alias, mlflow.register_model(f"models:/{logged}", name).version)
     return f"models:/{name}@{alias}"
 
 

@@ -20,9 +20,7 @@ def interface(port: int) -> tuple[str, list[str]]:
         try:
             trial.bind((LOOPBACK, port))
         except OSError as error:
-            raise InputError(
-                f"Port {port} cannot be used ({error.strerror}). Choose another with --port."
-            ) from None
+            raise InputError(f"Port {port} cannot be used ({error.strerror}). Choose another with --port.") from None
     connect()
     options = ["--backend-store-uri", uri, "--host", LOOPBACK, "--port", str(port), "--workers", "1"]
     return f"http://{LOOPBACK}:{port}", [sys.executable, "-m", "mlflow", "server", *options]

@@ -51,29 +51,19 @@ class Recording:
             self._log(self.run_id, _parent_parameters(results), _parent_metrics(results))
             for result in results:
                 for name in result.outcomes:
-                    self._record_candidate(
-                        result, name, f"{result.target}: {name}" if len(results) > 1 else name
-                    )
-            folder = _write(
-                Path(scratch, "files"), {k: v for k, v in files.items() if not k.startswith("candidates/")}
-            )
+                    self._record_candidate(result, name, f"{result.target}: {name}" if len(results) > 1 else name)
+            folder = _write(Path(scratch, "files"), {k: v for k, v in files.items() if not k.startswith("candidates/")})
             self.client.log_artifacts(self.run_id, str(folder))
             self._log_model(folder / MODEL_FILE, Path(scratch, "workbench_model"))
 
     def _log(
-        self,
-        run_id: str,
-        parameters: Mapping[str, Any],
-        metrics: Mapping[str, Any],
-        trials: Sequence[Any] = (),
+        self, run_id: str, parameters: Mapping[str, Any], metrics: Mapping[str, Any], trials: Sequence[Any] = ()
     ) -> None:
         from mlflow.entities import Metric, Param
 
         now = int(time.time() * 1000)
         texts = {
-            safe_key(k): v if isinstance(v, str) else json.dumps(v)
-            for k, v in parameters.items()
-            if v is not None
+            safe_key(k): v if isinstance(v, str) else json.dumps(v) for k, v in parameters.items() if v is not None
         }
         self.client.log_batch(
             run_id,
@@ -127,9 +117,7 @@ def _parent_parameters(results: Sequence[FitResult]) -> dict[str, Any]:
         except PackageNotFoundError:
             continue
     return {
-        **{
-            key: value for key, value in problem.spec.model_dump(mode="json").items() if value not in ({}, "")
-        },
+        **{key: value for key, value in problem.spec.model_dump(mode="json").items() if value not in ({}, "")},
         "data": Path(problem.source).name,
         "inputs": ", ".join(problem.x),
         "rows": len(problem.sample),

@@ -19,9 +19,7 @@ class TubeModel(PythonModel):
         frame = pd.DataFrame(model_input if not isinstance(model_input, dict) else _as_columns(model_input))
         try:
             names = self.model.reader.match([str(name) for name in frame.columns]).values()
-            return pd.DataFrame(
-                self.model.predict_columns({name: frame[name] for name in names}), index=frame.index
-            )
+            return pd.DataFrame(self.model.predict_columns({name: frame[name] for name in names}), index=frame.index)
         except ValueError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
 

@@ -47,9 +47,7 @@ def reporting_faults() -> Iterator[None]:
         raise
     except Exception as error:
         cause = (str(error).strip() or type(error).__name__).splitlines()[0][:300].rstrip(".")
-        raise TrackingError(
-            without_password(f"The tracking store {tracking_uri()} failed: {cause}.")
-        ) from error
+        raise TrackingError(without_password(f"The tracking store {tracking_uri()} failed: {cause}.")) from error
 
 
 def _probe(uri: str) -> None:
@@ -82,17 +80,13 @@ def connect() -> tuple[Any, str]:
             client = MlflowClient(uri, os.environ.get("MLFLOW_REGISTRY_URI") or uri)
             if client.get_experiment_by_name(name) is None:
                 try:
-                    client.create_experiment(
-                        name, (database.parent / "mlartifacts").as_uri() if database else None
-                    )
+                    client.create_experiment(name, (database.parent / "mlartifacts").as_uri() if database else None)
                 except MlflowException as error:  # on a server, another client may have been first
                     if error.error_code != "RESOURCE_ALREADY_EXISTS":
                         raise
             experiment = client.get_experiment_by_name(name)
             if experiment.lifecycle_stage == "deleted":
-                raise TrackingError(
-                    f"The experiment '{name}' is deleted. Restore it, or set MLFLOW_EXPERIMENT_NAME."
-                )
+                raise TrackingError(f"The experiment '{name}' is deleted. Restore it, or set MLFLOW_EXPERIMENT_NAME.")
             return client, experiment.experiment_id
 
 

@@ -26,11 +26,7 @@ LONGEST_FRONT = 10
 
 @np.errstate(all="ignore")
 def fit_symbolic(
-    sample: Sample,
-    seed: int = 0,
-    evaluations: int = EVALUATIONS,
-    pick: int | None = None,
-    whole_front: bool = True,
+    sample: Sample, seed: int = 0, evaluations: int = EVALUATIONS, pick: int | None = None, whole_front: bool = True
 ) -> Fitted:
     """`pick` takes the most accurate formula of at most that complexity, in place of the criterion's choice."""
     few = sample.at_most(SEARCH_ROWS, seed)
@@ -46,13 +42,14 @@ def fit_symbolic(
         chosen = [front[0], *(entry for entry in front if entry.complexity <= pick)][-1]
     many = sample.at_most(POLISH_ROWS, seed)
     expr, parameters, warnings = _finished(chosen, many, judge)
-    described = []
+    described: list[dict[str, Any]] = []
     for entry in _shown(front, chosen) if whole_front else []:
         written = expr if entry is chosen else _finished(entry, many, judge)[0]
-        described.append(_describe(entry, written, sample) | {"chosen": entry is chosen})
-    return Fitted(
-        formula_node(expr), expr, parameters, len(parameters), False, warnings, {"front": described}
-    )
+        row = _describe(entry, written, sample) | {"chosen": entry is chosen}
+        # The search ranks by squares, and people read the mean deviation.
+        if row["chosen"] or all(row["mape"] < simpler["mape"] for simpler in described):
+            described.append(row)
+    return Fitted(formula_node(expr), expr, parameters, len(parameters), False, warnings, {"front": described})
 
 
 def fit_symbolic_correction(sample: Sample, prior: Expr, shown: Expr, **options: Any) -> Fitted:
@@ -61,9 +58,7 @@ def fit_symbolic_correction(sample: Sample, prior: Expr, shown: Expr, **options:
     assert fitted.formula is not None
     # Outside the data's box the formula is held at its edge, and fades there like any other correction.
     numeric = [spec.name for spec in sample.inputs if not spec.levels]
-    held = {
-        name: clip(column(name), sample.columns[name].min(), sample.columns[name].max()) for name in numeric
-    }
+    held = {name: clip(column(name), sample.columns[name].min(), sample.columns[name].max()) for name in numeric}
     change: Any = fitted.formula.substitute("input", held)
     fitted.node = corrected(prior, formula_node(np.log(change) if sample.is_log else change), sample)
     fitted.formula = fitted.formula * shown if sample.is_log else shown + fitted.formula
@@ -103,9 +98,7 @@ def _shown(front: list[Entry], chosen: Entry) -> list[Entry]:
     return shown
 
 
-def _finished(
-    entry: Entry, sample: Sample, judge: Judge
-) -> tuple[Expr, dict[str, dict[str, Any]], list[str]]:
+def _finished(entry: Entry, sample: Sample, judge: Judge) -> tuple[Expr, dict[str, dict[str, Any]], list[str]]:
     formula = renamed(*entry.formula, list(sample.columns))
     try:
         expr, parameters, warnings = tidy(formula, sample)
@@ -114,9 +107,7 @@ def _finished(
     except (InputError, np.linalg.LinAlgError):
         pass
     # Polishing moved a pole into range, so the constants stay as the search left them.
-    unpolished = {
-        name: constant_entry(value, status="not determined") for name, value in formula.values.items()
-    }
+    unpolished = {name: constant_entry(value, status="not determined") for name, value in formula.values.items()}
     return formula.expr.substitute("param", formula.values), unpolished, []
 
 

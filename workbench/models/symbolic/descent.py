@@ -56,9 +56,7 @@ class Descent:
             # Linear coefficients are solved anew at each trial, which straightens the curved valleys.
             new_cost, new_normal, new_gradient = self._evaluate(shape, trial)
             if not (new_cost < cost).all():
-                trial[:, linear] += _solve(
-                    new_normal[:, linear][:, :, linear], new_gradient[:, linear], 1e-12
-                )
+                trial[:, linear] += _solve(new_normal[:, linear][:, :, linear], new_gradient[:, linear], 1e-12)
                 new_cost, new_normal, new_gradient = self._evaluate(shape, trial)
             better = new_cost < cost
             settled = (np.abs(new_cost - cost) < tolerance * cost) | (damping[:, 0] > 1e3)

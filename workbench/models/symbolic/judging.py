@@ -16,10 +16,7 @@ BRACKET_POINTS = 1
 STEEPEST = 15.0  # a larger exponent only imitates an exponential or a step
 # More rows than this do not buy more complexity: past it, what is left is seldom independent scatter.
 MOST_COUNTED_ROWS = 400
-NEAR, FAR = (
-    (0.05, 0.15),
-    (0.25, 0.5),
-)  # margins below and above each input, as shares of its logarithmic range
+NEAR, FAR = ((0.05, 0.15), (0.25, 0.5))  # margins below and above each input, as shares of its logarithmic range
 FAR_FAULT_POINTS = 4
 PROBES = 200
 
@@ -54,9 +51,7 @@ class Judge:
         self.rows, self.in_logs = len(goal), in_logs
         self.counted = min(self.rows, MOST_COUNTED_ROWS)
         self.price = (np.log(self.counted) + 2) / POINTS["param"]
-        self.most_constants = max(
-            min(6 + 2 * len(axes), self.rows // 3), min(1 + len(axes), self.rows - 2), 1
-        )
+        self.most_constants = max(min(6 + 2 * len(axes), self.rows // 3), min(1 + len(axes), self.rows - 2), 1)
         self.exact = self.rows * 1e-14 * (1.0 if in_logs else float(np.mean(goal * goal)) or 1.0)
         reach = 10 * np.ptp(goal) + (1.0 if in_logs else 0.0)
         self.limits = goal.min() - reach, goal.max() + reach
@@ -64,19 +59,14 @@ class Judge:
         # Corners and edges, where faults show first, and then the inside.
         shares = np.clip(rng.uniform(-0.4, 1.4, (len(axes), PROBES)), 0, 1)
         self.near, self.far = (
-            {
-                axis.name: np.r_[axis.x, _probe(axis, share, margins)]
-                for axis, share in zip(axes, shares, strict=True)
-            }
+            {axis.name: np.r_[axis.x, _probe(axis, share, margins)] for axis, share in zip(axes, shares, strict=True)}
             for margins in (NEAR, FAR)
         )
 
     def score(self, cost: float, points: int, constants: int) -> float:
         """Like the Bayesian information criterion, with a little more weight on simplicity and on few rows."""
         few_rows = 2 * constants * (constants + 1) / max(self.counted - constants - 1, 0.5)
-        return float(
-            self.counted * np.log(max(cost, self.exact) / self.rows) + self.price * points + few_rows
-        )
+        return float(self.counted * np.log(max(cost, self.exact) / self.rows) + self.price * points + few_rows)
 
     def entry(self, formula: Formula, cost: float, source: str = "shapes") -> Entry | None:
         """None for a formula that cannot be offered."""
@@ -89,9 +79,7 @@ class Judge:
         faulty = not self._behaves(program, self.far)
         if faulty and not self._behaves(program, self.near):
             return None
-        return Entry(
-            formula, cost, points, self.score(cost, points + FAR_FAULT_POINTS * faulty, constants), source
-        )
+        return Entry(formula, cost, points, self.score(cost, points + FAR_FAULT_POINTS * faulty, constants), source)
 
     def behaves(self, formula: Formula) -> bool:
         return self._behaves(formula.expr.substitute("param", formula.values).program(), self.near)
@@ -106,16 +94,10 @@ class Judge:
             if step[0] in ("pow", "exp") and not np.max(np.abs(result)) < 1e200:
                 return False
             # Only a transition, (x/x0)^n, may be steeper.
-            if (
-                step[0] == "pow"
-                and program[step[1]][0] != "div"
-                and np.max(np.abs(steps[step[2]])) > STEEPEST
-            ):
+            if step[0] == "pow" and program[step[1]][0] != "div" and np.max(np.abs(steps[step[2]])) > STEEPEST:
                 return False
             divides = step[0] == "div" or (step[0] == "pow" and np.min(steps[step[2]]) < 0)
-            if divides and np.min(divisor := steps[step[2 if step[0] == "div" else 1]]) <= 0 <= np.max(
-                divisor
-            ):
+            if divides and np.min(divisor := steps[step[2 if step[0] == "div" else 1]]) <= 0 <= np.max(divisor):
                 return False
         return True
 

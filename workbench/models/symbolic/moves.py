@@ -16,18 +16,14 @@ SIMPLE_OUTER_EXPONENTS = (1.0, -1.0, 2.0, -2.0, 0.5, -0.5, 1 / 3)
 Rebuild = Callable[[Product], Product]
 
 
-def places(
-    shape: Product, depth: int = 0, put: Rebuild = lambda new: new
-) -> Iterator[tuple[Product, int, Rebuild]]:
+def places(shape: Product, depth: int = 0, put: Rebuild = lambda new: new) -> Iterator[tuple[Product, int, Rebuild]]:
     """Every Product in the tree, with its depth and a function that gives the tree with it replaced."""
     yield shape, depth, put
     for i, factor in enumerate(shape.factors):
         for j, term in enumerate(factor.terms):
 
             def inner(new: Product, i: int = i, j: int = j, factor: Factor = factor) -> Product:
-                return put(
-                    _with(shape, i, factor._replace(terms=(*factor.terms[:j], new, *factor.terms[j + 1 :])))
-                )
+                return put(_with(shape, i, factor._replace(terms=(*factor.terms[:j], new, *factor.terms[j + 1 :]))))
 
             yield from places(term, depth + 1, inner)
 
@@ -90,17 +86,14 @@ def _bends(here: Product, i: int, axis: Axis, depth: int) -> Iterator[Product]:
         yield _plus(_without(here, i), Factor("shift", (i,), side * slope, True, knots, (), (side,)))
         if axis.positive:
             yield _plus(
-                _without(here, i),
-                Factor("logpow", (i,), side * slope * np.exp(knots), True, knots, (), (side,)),
+                _without(here, i), Factor("logpow", (i,), side * slope * np.exp(knots), True, knots, (), (side,))
             )
     slopes, positions = _grid((0.6, -0.6, 2.0, -2.0), (-1.2, 0.0, 1.2))
     gentle = Product(-slopes * positions, (_term(i, axis, slopes),))
     yield _plus(here, _one_plus(gentle, 1.0, False))
     # Sharp switches can sit anywhere, so they are tried all along the input.
     coordinate = axis.centred[axis.x > 0] / axis.spread if axis.has_log else axis.standard
-    slopes, positions = _grid(
-        (1.5, -1.5, 8.0, -8.0, 25.0), np.quantile(coordinate, np.linspace(0.06, 0.94, 9))
-    )
+    slopes, positions = _grid((1.5, -1.5, 8.0, -8.0, 25.0), np.quantile(coordinate, np.linspace(0.06, 0.94, 9)))
     sharp = Product(-slopes * positions, (_term(i, axis, slopes),))
     yield _plus(here, _one_plus(sharp, -1.0, False))
     if depth:
@@ -123,9 +116,7 @@ def _bends(here: Product, i: int, axis: Axis, depth: int) -> Iterator[Product]:
         yield _plus(_without(here, i), Factor("logsum", (), 1.0, True, None, (ONE, gentle), (1, 1)))
 
 
-def _couplings(
-    shape: Product, axes: list[Axis], bending: list[int], joint: Product | None
-) -> Iterator[Product]:
+def _couplings(shape: Product, axes: list[Axis], bending: list[int], joint: Product | None) -> Iterator[Product]:
     """Shapes in which two or more inputs act together."""
     for i, j in permutations(range(len(axes)), 2):
         if not axes[i].positive or not {i, j} & set(bending):
@@ -157,13 +148,9 @@ def _joint_term(axes: list[Axis], residuals: np.ndarray) -> Product:
     """Starts for a power law in all inputs. ln(1 + T) bends along T's exponents, so the residuals point to them."""
     coordinates = np.array([axis.centred / axis.spread if axis.positive else axis.standard for axis in axes])
     pairs = list(combinations_with_replacement(range(len(axes)), 2))
-    design = np.array(
-        [np.ones(len(residuals)), *coordinates, *(coordinates[i] * coordinates[j] for i, j in pairs)]
-    )
+    design = np.array([np.ones(len(residuals)), *coordinates, *(coordinates[i] * coordinates[j] for i, j in pairs)])
     hessian = np.zeros((len(axes), len(axes)))
-    hessian[tuple(zip(*pairs, strict=True))] = np.linalg.lstsq(design.T, residuals, rcond=1e-6)[0][
-        -len(pairs) :
-    ]
+    hessian[tuple(zip(*pairs, strict=True))] = np.linalg.lstsq(design.T, residuals, rcond=1e-6)[0][-len(pairs) :]
     directions = np.linalg.eigh(hessian + hessian.T)[1]
     which, sizes, levels = _grid((0, -1), (0.6, -0.6, 1.8, -1.8), (-1.5, 0.0, 1.5))
     slopes = directions[:, which.astype(int)] * sizes
@@ -182,16 +169,12 @@ def _widened(factor: Factor, axes: list[Axis], bending: list[int], joint: Produc
             yield factor._replace(terms=(*factor.terms, extra), signs=(*factor.signs, 1))
 
 
-def _additive(
-    root: Product, axes: list[Axis], bending: list[int], joint: Product | None
-) -> Iterator[Product]:
+def _additive(root: Product, axes: list[Axis], bending: list[int], joint: Product | None) -> Iterator[Product]:
     """For a target that changes sign, the root is the value itself, and its factors are terms that add."""
     slopes = np.array([-1.0, -0.3, 0.3, 1.0])
     terms = [Product(None, joint.factors)] if joint else []
     for i in bending:
-        terms += [
-            Product(None, (factor,)) for factor in (_term(i, axes[i], slopes), Factor("linear", (i,), slopes))
-        ]
+        terms += [Product(None, (factor,)) for factor in (_term(i, axes[i], slopes), Factor("linear", (i,), slopes))]
         yield _plus(root, Factor("linear", (i,)))
     for term in terms:
         yield _plus(root, Factor("exp", terms=(term,), signs=(1,)))

@@ -14,9 +14,7 @@ _BINARY = {"+": add, "-": sub, "*": mul, "/": truediv}
 _UNARY = {"exp": np.exp, "log": np.log}
 
 
-def operon_formulas(
-    axes: list[Axis], goal: np.ndarray, in_logs: bool, evaluations: int, seed: int
-) -> list[Formula]:
+def operon_formulas(axes: list[Axis], goal: np.ndarray, in_logs: bool, evaluations: int, seed: int) -> list[Formula]:
     """Its front, simplest first, with constants as parameters. Empty where pyoperon is not installed."""
     try:
         from pyoperon.sklearn import SymbolicRegressor
@@ -36,9 +34,7 @@ def operon_formulas(
         random_state=seed % 2**31,
     )
     # It needs arrays of its own: it fails on read-only ones.
-    search.fit(
-        np.asfortranarray(np.array([axis.log if axis.positive else axis.x for axis in axes]).T), goal.copy()
-    )
+    search.fit(np.asfortranarray(np.array([axis.log if axis.positive else axis.x for axis in axes]).T), goal.copy())
     formulas = []
     for found in sorted(search.pareto_front_, key=lambda found: found["length"]):
         expr, values = _from_tree(

@@ -58,13 +58,9 @@ class Search:
         for child in grown(parent, self.axes, self.descent.residuals(parent), self.judge.in_logs):
             count = len(numbers(child))
             # One constant too many is let through, as pruning may remove it.
-            if count <= min(self.judge.most_constants + 1, self.judge.rows - 2) and is_sound(
-                child, self.axes
-            ):
+            if count <= min(self.judge.most_constants + 1, self.judge.rows - 2) and is_sound(child, self.axes):
                 shape, cost = self.descent.fit(child, SCREENING_STEPS, 1e-2)
-                children.append(
-                    (self.judge.score(cost, count * POINTS["param"], count), len(children), shape)
-                )
+                children.append((self.judge.score(cost, count * POINTS["param"], count), len(children), shape))
             if self.descent.evaluations > evaluations:
                 break
         refined = [self._refine(shape) for _, _, shape in sorted(children)[:REFINED_CHILDREN]]

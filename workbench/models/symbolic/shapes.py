@@ -104,9 +104,7 @@ def filled(product: Product, values: Iterator[float]) -> Product:
     for kind, axes, exponent, free, knot, terms, signs in product.factors:
         exponent = next(values) if free else exponent
         knot = None if knot is None else next(values)
-        factors.append(
-            Factor(kind, axes, exponent, free, knot, tuple(filled(t, values) for t in terms), signs)
-        )
+        factors.append(Factor(kind, axes, exponent, free, knot, tuple(filled(t, values) for t in terms), signs))
     return Product(level, tuple(factors))
 
 
@@ -119,9 +117,7 @@ def linear_positions(root: Product) -> list[int]:
     return positions
 
 
-def evaluate(
-    product: Product, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int = 0
-) -> tuple[Any, int]:
+def evaluate(product: Product, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int = 0) -> tuple[Any, int]:
     """The value by start and row, and the next position. Fills `slopes`, by start, number and row."""
     value: Any = 0.0
     if product.level is not None:
@@ -139,9 +135,7 @@ def evaluate(
     return value, at
 
 
-def _basis(
-    factor: Factor, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int
-) -> tuple[Any, int]:
+def _basis(factor: Factor, axes: list[Axis], theta: np.ndarray, slopes: np.ndarray, at: int) -> tuple[Any, int]:
     kind = factor.kind
     if factor.terms:
         first, total = at, np.zeros((1, 1))

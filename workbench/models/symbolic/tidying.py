@@ -17,9 +17,7 @@ ROUNDING_SHARE = 0.25  # rounding moves a constant by at most this share of its 
 FINEST_DIGITS = 7
 
 
-def polish(
-    formula: Formula, sample: Sample, fixed: dict[str, float] | None = None, steps: int = 60
-) -> Solution:
+def polish(formula: Formula, sample: Sample, fixed: dict[str, float] | None = None, steps: int = 60) -> Solution:
     controls = Controls(start=formula.values, fixed=fixed or {}, search=False, steps=steps)
     return solve(formula.expr, sample, controls)
 
@@ -28,9 +26,7 @@ def without_redundancy(formula: Formula, sample: Sample) -> Formula:
     """Operon weights every variable. A weight that others can stand in for is set to 1 and dropped."""
     objective = Objective(formula.expr, sample, {})
     jacobian = objective.jacobian(np.array([formula.values[name] for name in objective.names]))
-    weights = [
-        node.args[0].value for node in formula.expr.nodes() if node.op == "mul" and node.args[0].op == "param"
-    ]
+    weights = [node.args[0].value for node in formula.expr.nodes() if node.op == "mul" and node.args[0].op == "param"]
     kept, rank = list(objective.names), null_space_split(jacobian)[2]
     for name in weights:
         others = [objective.names.index(other) for other in kept if other != name]
@@ -48,9 +44,7 @@ def tidy(formula: Formula, sample: Sample) -> tuple[Expr, dict[str, dict[str, An
     """The formula with numbers in it, their statistics, and warnings about them."""
     solution = polish(formula, sample)
     parameters, _, warnings = infer(solution)
-    exponents = [
-        node.args[1].value for node in formula.expr.nodes() if node.op == "pow" and node.args[1].op == "param"
-    ]
+    exponents = [node.args[1].value for node in formula.expr.nodes() if node.op == "pow" and node.args[1].op == "param"]
     variance = solution.cost / max(len(sample) - len(solution.theta), 1)
     floor = 1e-20 * len(sample)
     fixed: dict[str, float] = {}
@@ -93,11 +87,7 @@ def _choices(value: float, error: float, is_exponent: bool) -> list[tuple[float,
     for step in SIMPLE_STEPS if is_exponent else ():
         simple = round(round(value / step) * step, 12)
         # 7/3 is no simpler to read than 2.3.
-        if (
-            simple
-            and (step != 1 / 3 or abs(simple) < 2)
-            and abs(simple - value) <= min(reach, 0.08 * abs(value))
-        ):
+        if simple and (step != 1 / 3 or abs(simple) < 2) and abs(simple - value) <= min(reach, 0.08 * abs(value)):
             choices.append((simple, SNAP_ERRORS))
     for digits in range(2, FINEST_DIGITS + 1):
         rounded = float(f"{value:.{digits}g}")

@@ -75,9 +75,7 @@ class Writer:
             x: Any = column(axis.name)
             origin, unit = (axis.centre, 1.0) if factor.kind == "power" else (axis.mean, axis.deviation)
             level -= factor.exponent * origin / unit
-            terms.append(
-                self.number(scale * factor.exponent / unit) * (np.log(x) if factor.kind == "power" else x)
-            )
+            terms.append(self.number(scale * factor.exponent / unit) * (np.log(x) if factor.kind == "power" else x))
         return Formula(reduce(add, terms, self.number(scale * level)), self.values)
 
     def _scaled(self, term: Product, coefficient: float) -> Expr:
@@ -89,9 +87,7 @@ class Writer:
         top = reduce(mul, above) if above else constant(1)
         return top / reduce(mul, parts.below) if parts.below else top
 
-    def _sum(
-        self, terms: list[Parts], signs: tuple[int, ...], level: float, bare_first: bool = False
-    ) -> Expr:
+    def _sum(self, terms: list[Parts], signs: tuple[int, ...], level: float, bare_first: bool = False) -> Expr:
         total = self._joined(terms[0]._replace(level=terms[0].level + level), bare=bare_first)
         for term, sign in zip(terms[1:], signs[1:], strict=True):
             starts_with_one = bare_first and not terms[0].above and not terms[0].below
@@ -115,9 +111,7 @@ class Writer:
         exponents: dict[int, list[Expr]] = {}
         above: list[Expr] = []
         below: list[Expr] = []
-        for factor in sorted(
-            product.factors, key=lambda factor: (factor.kind != "power", factor.axes or (99,))
-        ):
+        for factor in sorted(product.factors, key=lambda factor: (factor.kind != "power", factor.axes or (99,))):
             if factor.kind in ("power", "cross", "mixed", "varying"):
                 exponents.setdefault(factor.axes[0], []).append(self._exponent(factor))
                 level -= factor.exponent * self.axes[factor.axes[0]].centre if factor.kind == "power" else 0.0
@@ -144,9 +138,7 @@ class Writer:
             return self._scaled(factor.terms[0], factor.exponent)
         other: Any = column(self.axes[factor.axes[-1]].name)
         value = self.number(factor.exponent)
-        return (
-            value if factor.kind == "power" else value * (np.log(other) if factor.kind == "cross" else other)
-        )
+        return value if factor.kind == "power" else value * (np.log(other) if factor.kind == "cross" else other)
 
     def _base(self, factor: Factor) -> tuple[Expr, float]:
         """What is raised to the exponent, and the logarithm of what was factored out of it."""
