@@ -52,6 +52,8 @@ def loose_split(name: str) -> tuple[str, str] | None:
     if (match := _BRACKETS.fullmatch(name)) and name[match.end("name")] == " ":
         return match["name"], match["round"] or ""
     parts = re.split("[_ ]", name)
+    if standard_name(name) or parts[-1] == "in":  # T_in is at the inlet, and d_in is inner
+        return None
     for count in (2, 1):
         if len(parts) > count and find_unit(unit := "/".join(parts[-count:])):
             return "_".join(parts[:-count]), unit

@@ -160,9 +160,9 @@ class Table:
 
     def find(self, wanted: str, reserved: Collection[str] = ()) -> Column | None:
         """The column, or else the constant above the header, that `wanted` means."""
-        for column in self.columns.values():
-            if wanted in (column.name, column.header):
-                return column
+        exact = [column for column in self.columns.values() if wanted in (column.name, column.header)]
+        if len(exact) == 1:
+            return exact[0]
         wanted = split_header(wanted)[0]
         if find_name(wanted, self._repeated, reserved):
             raise InputError(f"{self.source} has more than one column called {wanted}. Rename or remove one.")

@@ -64,7 +64,7 @@ def known_range(model: Model, spec: Input) -> tuple[float, float]:
 
 
 class Region:
-    """An input that is not given takes its default if it has one, and else the range of the data behind the model."""
+    """An input that is not given spans the data behind the model. Pr and unfitted options keep their defaults."""
 
     def __init__(self, model: Model, given: Mapping[str, Any], clipped: bool = False) -> None:
         sources = model.reader.match(list(given))
@@ -78,7 +78,7 @@ class Region:
         for spec in model.inputs:
             if spec.name in sources:
                 self._add(spec, given[sources[spec.name]], clipped)
-            elif spec.levels or spec.default is None:
+            elif spec.default is None or (spec.name != "Pr" and any(spec in fit.inputs for fit in model.fits)):
                 measured = model.family.measured.get(spec.name) if model.family and not model.fits else None
                 self._add(spec, list(spec.levels) or measured or (spec.low, spec.high), clipped)
 

@@ -9,7 +9,9 @@ import numpy as np
 from .. import __version__
 from ..formula import to_latex, to_text
 from ..models.sample import Fitted, percent_errors
+from ..physics import FAMILIES
 from ..runtime import Fit, Model
+from ..runtime.space import Input
 from .intervals import Interval, support_points
 from .problem import Problem
 
@@ -146,6 +148,19 @@ class FitResult:
         origin = max(sorted(set(real)), key=list(real).count)
         return {"origin": origin, "points": support_points(problem.sample.take(problem.scored)).tolist()}
 
+    @cached_property
+    def _inputs(self) -> list[Input]:
+        """With the range of the real rows. What a family lets users leave out stays optional."""
+        sample = self.problem.sample.take(self.problem.scored)
+        family, inputs = FAMILIES.get(sample.family or ""), []
+        for spec in sample.inputs:
+            if not spec.levels:
+                values = sample.columns[spec.name]
+                defaults = {"Pr": float(f"{np.median(values):.4g}"), **family.defaults} if family else {}
+                spec = spec._replace(low=float(values.min()), high=float(values.max()), default=defaults.get(spec.name))
+            inputs.append(spec)
+        return inputs
+
     def cautions(self) -> list[str]:
         """What every prediction of the model should repeat."""
         problem, count = self.problem, self.geometry_count
@@ -161,16 +176,11 @@ class FitResult:
     def document(self, name: str) -> dict[str, Any]:
         """A candidate as one entry of a model file's `fits`."""
         problem, outcome = self.problem, self.outcomes[name]
-        real = problem.sample.take(problem.scored).columns
-        inputs = [
-            spec if spec.levels else spec._replace(low=float(real[spec.name].min()), high=float(real[spec.name].max()))
-            for spec in problem.sample.inputs
-        ]
         return {
             "target": self.target,
             "unit": problem.unit,
             "family": problem.sample.family,
-            "inputs": [spec._asdict() | {"levels": list(spec.levels)} for spec in inputs],
+            "inputs": [spec._asdict() | {"levels": list(spec.levels)} for spec in self._inputs],
             "link": "log" if problem.sample.is_log else "identity",
             "uses_prior": outcome.fitted.uses_prior,
             "notes": self.cautions(),

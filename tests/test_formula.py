@@ -1,0 +1,82 @@
+import math
+
+import numpy as np
+import pytest
+import sympy
+from hypothesis import given
+from hypothesis import strategies as st
+
+from workbench import InputError
+from workbench.formula import apply, constant, parameter, parse, to_latex, to_mathml, to_text
+from workbench.formula.derivatives import Differentiable
+from workbench.runtime.program import run
+
+
+def value(expr, **values):
+    with np.errstate(all="ignore"):
+        return run(expr.substitute("param", values).program(), {})
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("-a^2", -9),
+        ("2^a^2", 512),
+        ("a**-1*6", 2),
+        ("Nu = log10(1e3)*[a + 1]", 12),
+        ("sqrt(a)^2 + ln(exp(1)) − cos(pi)", 5),
+        ("4*arctan(1)", math.pi),
+    ],
+)
+def test_formulas_as_people_write_them(text, expected):
+    assert value(parse(text), a=3) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "__import__('os')",
+        "a.b",
+        "a if b else c",
+        "open(a)",
+        "a(",
+        "a b",
+        "a;b",
+        "(" * 500 + "a" + ")" * 500,
+        "a+" * 3000,
+    ],
+)
+def test_anything_else_is_refused(text):
+    with pytest.raises(InputError):
+        parse(text)
+
+
+LEAVES = st.sampled_from([parameter("a"), parameter("wall temp."), *map(constant, (2, -1.5, 0.25, 3e-9))])
+EXPRESSIONS = st.recursive(
+    LEAVES,
+    lambda inner: (
+        st.builds(apply, st.sampled_from(["add", "sub", "mul", "div", "pow"]), inner, inner)
+        | st.builds(apply, st.sampled_from(["neg", "exp", "log"]), inner)
+    ),
+    max_leaves=7,
+)
+
+
+@given(EXPRESSIONS)
+def test_a_printed_formula_reads_back(expr):
+    point = {"a": 1.3, "wall temp.": 0.7}
+    assert value(parse(to_text(expr)), **point) == pytest.approx(value(expr, **point), rel=1e-6, nan_ok=True)
+
+
+def test_jacobian_against_sympy():
+    text = "a*tanh(b)**c/sqrt(a + exp(b)) - log(c)*atan(a*b) + sin(a)*cosh(c) - tan(b)*asin(c)"
+    point = {"a": 1.2, "b": 0.7, "c": 0.4}
+    expected = [float(sympy.diff(text, name).subs(point)) for name in point]
+    found = Differentiable(parse(text), list(point), {}, 1).jacobian(np.array(list(point.values())))
+    assert found[0] == pytest.approx(expected)
+
+
+def test_names_stay_text_when_typeset():
+    expr = parse(r"{<b>}*{\input%}")
+    assert "<b>" not in to_mathml(expr) and "&lt;b&gt;" in to_mathml(expr)
+    assert r"\textbackslash{}input\%" in to_latex(expr)
