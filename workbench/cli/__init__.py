@@ -1,5 +1,6 @@
 """The command line: parse, call, print. Heavy libraries are imported inside the command that needs them."""
 
+import gc
 import io
 import signal
 import sys
@@ -61,6 +62,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # A polite kill then ends a fit as Ctrl-C does, with its run marked.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(50_000)  # at the default, the collector takes a tenth of the time to import the libraries
     warnings.showwarning = _show_warning
     try:
         app(prog_name="workbench")

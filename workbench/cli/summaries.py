@@ -56,7 +56,7 @@ def show_details(result: "FitResult") -> None:
         say()
         table(
             ["Correlation", *correlations],
-            ([name, *(round(r, 3) for r in row.values())] for name, row in correlations.items()),
+            ([name, *(round(r, 3) + 0.0 for r in row.values())] for name, row in correlations.items()),
         )
     say()
     table(

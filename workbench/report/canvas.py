@@ -11,6 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.transforms import ScaledTranslation
 
 BLUE, ORANGE, GREEN, GREY = "#0b5cad", "#c8500a", "#00805e", "#6b6b6b"
 PALETTE = (BLUE, ORANGE, GREEN, "#a8478a", "#b08900", "#3aa0d8", "#222222", "#8c564b")
@@ -28,6 +29,8 @@ _STYLE: Any = {
     "legend.frameon": False,
     "text.parse_math": False,  # a $ in a column's name is only a $
     "text.usetex": False,
+    "axes.titley": 1.0,
+    "svg.fonttype": "none",
     "svg.hashsalt": "workbench",
 }
 WIDTH, LEFT, BOTTOM, TOP, RIGHT = 8.4, 0.78, 0.52, 0.32, 0.14  # inches
@@ -56,7 +59,11 @@ def panels(
         )
         for i in range(count)
     ]
-    return figure, [figure.add_axes(box) for box in boxes]
+    grid = [figure.add_axes(box) for box in boxes]
+    for axes in grid:
+        for axis, shift, place in ((axes.xaxis, (0, -0.28), (0.5, 0)), (axes.yaxis, (-0.58, 0), (0, 0.5))):
+            axis.set_label_coords(*place, axes.transAxes + ScaledTranslation(*shift, figure.dpi_scale_trans))
+    return figure, grid
 
 
 def scale(axes: Any, which: str, values: np.ndarray, logarithmic: bool = True) -> tuple[float, float]:
@@ -102,7 +109,7 @@ def points(axes: Any, x: np.ndarray, y: np.ndarray, origins: np.ndarray, colour:
                 markeredgewidth=0.9,
                 alpha=1 if len(x) < 400 else 0.5,
                 label=ORIGIN_NAMES[origin],
-                rasterized=len(x) > 400,
+                rasterized=len(x) > 1000,
                 zorder=3,
             )
 

@@ -12,7 +12,7 @@ from ..study import FitResult
 from .canvas import BLUE, GREEN, GREY, ORANGE, panels, points, scale, short, top_legend
 
 MOST_POINTS = 3000
-MOST_CURVES = 12
+MOST_CURVES = 9
 MOST_RESIDUAL_PANELS = 12
 STEADY = 0.02  # along a curve, another input may wander by this share
 

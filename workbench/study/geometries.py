@@ -45,7 +45,9 @@ def find_geometries(
     flow = [name for name in numeric if (standard_name(name) or name) in FLOW]
     others = [name for name in numeric if name not in flow]
     sweep = next((name for name in flow if standard_name(name) == "Re"), None)
-    sweep = sweep or max(flow or others, key=counts.__getitem__, default=None)
+    sweep = sweep or max(
+        flow or [name for name in geometric if name in others][:1] or others, key=counts.__getitem__, default=None
+    )
     if sweep in others and sweep not in geometric and counts[sweep] > SHORTEST_CURVE:
         rest = [name for name in others if name != sweep]
         if any(SHORTEST_CURVE * counts[name] <= rows for name in rest) or not rest:
