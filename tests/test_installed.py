@@ -84,7 +84,8 @@ def test_the_wheel_needs_only_numpy_and_matches_predict_for_every_kind(after_run
 @pytest.mark.parametrize("page", ["README.md", "docs/walkthrough.md", "docs/commands.md", "docs/decisions.md"])
 def test_documented_commands(after_run, command, page):
     shutil.copytree(after_run[0] / "results", "results")
-    shutil.copytree(ROOT / "docs", "docs")
+    for folder in ("docs", "datasets"):
+        shutil.copytree(ROOT / folder, folder)
     assert commands(page)
     for words in commands(page):
         if words not in (["run"], ["ui"]):  # the fixture and the tracking tests run these

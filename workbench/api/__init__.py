@@ -34,8 +34,9 @@ def fit(
     from ..study import Scheduler, make_spec
     from .running import conduct, study_of
 
-    study = study_of(data, make_spec({"target": target, **options}, ""))
-    return conduct(study, Path(out) if out else None, track, Scheduler(jobs, scheduler))[0]
+    folder = Path(out) if out else None
+    study = study_of(data, make_spec({"target": target, **options}, ""), folder)
+    return conduct(study, folder, track, Scheduler(jobs, scheduler))[0]
 
 
 def predict(model: "str | PathLike[str] | Model | FitResult", data: Any = None, /, **inputs: Any) -> "pd.DataFrame":

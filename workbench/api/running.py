@@ -30,9 +30,12 @@ class TrackingWarning(UserWarning):
     """The fit goes on without tracking."""
 
 
-def study_of(data: Any, spec: FitSpec) -> Study:
+def study_of(data: Any, spec: FitSpec, out: Path | None) -> Study:
+    """A single fit, named after its folder or else its data and target."""
     stem = Path(data).stem if isinstance(data, str | PathLike) else "table"
-    name = re.sub(r"[^\w.-]+", "-", f"{stem[:60]}-{spec.target[:40]}").strip("-.") or "fit"
+    name = (
+        re.sub(r"[^\w.-]+", "-", out.resolve().name if out else f"{stem[:60]}-{spec.target[:40]}").strip("-.") or "fit"
+    )
     return Study(name, f"{spec.target} from {stem}", data, [spec])
 
 

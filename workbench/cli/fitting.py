@@ -112,7 +112,7 @@ def fit(
     options = {name: value for name, value in given.items() if name in FitSpec.model_fields}
     options |= {name: assignments(given[name]) for name in ("start", "fix", "where")}
     options["bounds"] = {name: _limits(text) for name, text in assignments(bounds).items()}
-    study = study_of(data, make_spec(options))
+    study = study_of(data, make_spec(options), out)
     if register:
         from ..tracking import history
 

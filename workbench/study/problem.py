@@ -78,7 +78,7 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
     groups = {name: table.require(name, "--group").labels() for name in spec.group or []}
     warnings: list[str] = []
     wanted = _selected(table, spec)
-    keep = _usable(table, spec, family, target, inputs, [*groups.values(), spread], wanted, warnings)
+    keep = _usable(table, spec, family, target, inputs, groups | {spec.uncertainty or "": spread}, wanted, warnings)
     y, x = target.values[keep], {entry.name: entry.values[keep] for entry in inputs}
     rows, origins = table.row_numbers[keep], _origins(table, spec)[keep]
     loss = _loss(spec, target.name, y, rows, warnings)
@@ -200,14 +200,16 @@ def _usable(
     family: Family | None,
     target: Variable,
     inputs: list[Variable],
-    others: list[np.ndarray],
+    others: dict[str, np.ndarray],
     wanted: np.ndarray,
     warnings: list[str],
 ) -> np.ndarray:
     """The rows that can be fitted. Each of the others is named in a warning."""
     x = {entry.name: entry.values for entry in inputs}
-    missing = [v == "" if v.dtype == object else ~np.isfinite(v) for v in (target.values, *x.values(), *others)]
-    faults = [(np.any(missing, axis=0), "a value is missing")]
+    named = {target.name: target.values, **x, **others}
+    missing = {name: v == "" if v.dtype == object else ~np.isfinite(v) for name, v in named.items()}
+    gaps = " or ".join(name for name, rows in missing.items() if (rows & wanted).any())
+    faults = [(np.any(list(missing.values()), axis=0), f"{gaps} is missing")]
     source = CORRELATIONS.get(spec.refit or "")
     physical = {*(family.inputs if family else ()), *(source.inputs if source else ())}
     for name in (name for name in x if name in physical):

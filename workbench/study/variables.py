@@ -17,6 +17,7 @@ from ..runtime.units import convert, find_unit, si_name
 
 MAX_LEVELS = 30
 MAX_INPUTS = 30
+MOSTLY_EMPTY = 0.5
 CUSTOMARY_CONSTANTS = frozenset("abcmnkABCK")  # never matched to a column of the other case
 _BOOKKEEPING = re.compile(r"(?i)u_.+|origin|notes?|comments?|id|index|row|run|no\.?|#|unnamed.*|date|regime|.*_printed")
 
@@ -103,6 +104,8 @@ def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> lis
             continue
         if not found.is_numeric:
             text.append(Variable(name, found.labels()))
+        elif not standard_name(name) and np.isnan(found.numbers(True, strict=False)).mean() > MOSTLY_EMPTY:
+            table.note(f"{name} is mostly empty, so it was not taken as an input.")
         elif (
             standard_name(name)
             or len(name) < 3

@@ -21,17 +21,12 @@ FAR_FAULT_POINTS = 4
 PROBES = 200
 
 
-def _is_bracket(node: Expr) -> bool:
-    """A sum inside a product. A shifted input, as in Re - 1000, reads as one variable."""
-    return node.op in ("add", "sub") and not any(arg.op == "input" for arg in node.args)
-
-
 def complexity(expr: Expr) -> int:
     points = 0
     for node in expr.nodes():
         points += 0 if node.op == "const" and node.value == 1 else POINTS.get(node.op, 0)
         if node.op in ("mul", "div", "pow"):
-            points += BRACKET_POINTS * sum(map(_is_bracket, node.args))
+            points += BRACKET_POINTS * sum(arg.op in ("add", "sub") for arg in node.args)
         if node.op == "pow" and node.args[1].names("input"):
             points += VARYING_EXPONENT_POINTS
     return points
