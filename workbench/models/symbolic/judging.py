@@ -13,6 +13,7 @@ from .writing import Formula
 POINTS = {"param": 3, "const": 1, "input": 1, "add": 1, "sub": 1, "log": 1, "exp": 3}
 VARYING_EXPONENT_POINTS = 2
 BRACKET_POINTS = 1
+LOG_OF_SUM_POINTS = 2
 STEEPEST = 15.0  # a larger exponent only imitates an exponential or a step
 # More rows than this do not buy more complexity: past it, what is left is seldom independent scatter.
 MOST_COUNTED_ROWS = 400
@@ -27,6 +28,8 @@ def complexity(expr: Expr) -> int:
         points += 0 if node.op == "const" and node.value == 1 else POINTS.get(node.op, 0)
         if node.op in ("mul", "div", "pow"):
             points += BRACKET_POINTS * sum(arg.op in ("add", "sub") for arg in node.args)
+        if node.op == "log" and node.args[0].op in ("add", "sub"):
+            points += LOG_OF_SUM_POINTS
         if node.op == "pow" and node.args[1].names("input"):
             points += VARYING_EXPONENT_POINTS
     return points
