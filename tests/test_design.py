@@ -170,3 +170,8 @@ def test_the_next_experiment_fills_the_widest_gap():
         first["p_d"] == pytest.approx((1.4 * 14) ** 0.5, rel=0.15)
         and first["narrowing_percent"] > second["narrowing_percent"]
     )
+
+
+def test_bounds_and_constraints_take_dimensions():
+    bounds = {"Re": 1000, "d": "7mm", "p": "5:10mm", "e": "0.7mm"}
+    assert solved("wire-coil", minimize="p_d", bounds=bounds, constraints=["p/d >= 1"])["value"] == pytest.approx(1)

@@ -79,3 +79,26 @@ def test_whole_curves(command):
     assert list(rows.groupby(["p_d", "e_d"])["Re"].agg(["size", "min", "max"]).to_numpy().ravel()) == pytest.approx(
         [20, 100, 5000] * 3
     )
+
+
+def test_the_sheets_own_fluid_is_used_and_an_imbalance_is_noted(command):
+    Path("sheet.csv").write_text(
+        "Fluid: air\n\nFlow (kg/h),Tin (C),Tout (C),Twall (C),Q (W)\n3.6,20,30,60,10\n3.6,20,30,60,20\n"
+    )
+    balanced, leaking = command("reduce", "sheet.csv", "d=7mm", "L=1m", "--json").json
+    assert balanced["Pr"] == pytest.approx(0.707, abs=0.005)
+    assert not balanced["note"] and "differ" in leaking["note"]
+
+
+def test_repeats_are_merged_within_a_geometry_only(command):
+    rows = [f"{coil},1,{pitch},18,{dp},25" for coil, pitch in (("A", 7), ("B", 14)) for dp in (90, 110)]
+    Path("sheet.csv").write_text("\n".join(["coil,point,p (mm),mass flow (kg/h),dp (Pa),T (C)", *rows]))
+    first, second = command("reduce", "sheet.csv", "d=7mm", "L=1m", "--repeats", "point", "--json").json
+    assert (first["p_d"], second["p_d"]) == pytest.approx((1, 2))
+    assert first["u_f_darcy"] / first["f_darcy"] == pytest.approx(np.std([0.9, 1.1], ddof=1))
+
+
+def test_a_smooth_tube_inherits_no_coil(command):
+    Path("sheet.csv").write_bytes((ROOT / "docs" / "lab-sheet.csv").read_bytes() + b"Smooth,,,5.285,31.2,25\n")
+    *_, coil, smooth = command("reduce", "sheet.csv", "--json").json
+    assert (coil["p_d"], smooth["p_d"]) == (0.5, None) and smooth["f_darcy"] > 0

@@ -103,3 +103,17 @@ def test_a_format_1_study_file_runs(command):
 def test_a_damaged_or_newer_model_file(command, damage, cause):
     Path("model.json").write_text(damage((FIXTURES / "model-format-1.json").read_text()))
     assert command("predict", ".", "x=4", "profile=sharp").refused("model.json", cause)
+
+
+def test_carried_numbers_stay_numbers_and_a_blank_pr_is_assumed(command):
+    Path("rows.csv").write_text("tilt,Re,Pr\n-5.5,900,3\n3.5,900,\n")
+    assert command("predict", "pipe", "--input", "rows.csv", "--output", "out.csv").status == 0
+    rows = pd.read_csv("out.csv")
+    assert list(rows["tilt"]) == [-5.5, 3.5] and list(rows["Pr"]) == [3, 6] and "assumed" in rows["note"][1]
+
+
+def test_dimensions_must_agree():
+    model = workbench.load("wire-coil")
+    assert "disagrees" in model.predict(Re=940, d=7, p=7.5, e=1.4, p_d=3)["note"]
+    with pytest.raises(workbench.InputError, match="unit for both"):
+        model.predict(Re=940, d="7mm", p=["7.5mm", 7.5], e="1.4mm")

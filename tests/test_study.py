@@ -151,3 +151,70 @@ def test_a_correction_beats_colebrook_on_rough_pipes():
 def test_bad_options_are_named(options, cause):
     with pytest.raises(InputError, match=cause):
         workbench.fit(power_law_rows(), "Nu", **options)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rows: rows.assign(p_d=rows["p_d"] * np.random.default_rng(0).normal(1, 0.002, len(rows))).drop(
+            columns="coil"
+        ),
+        lambda rows: rows.assign(p_d=rows["p_d"] * np.random.default_rng(0).normal(1, 0.03, len(rows)), e_d=0.1),
+        lambda rows: rows.assign(**{"Velocity (m/s)": (rows["Re"] * 1.275e-4).round(5)}).drop(columns="coil"),
+        lambda rows: rows.drop(columns=["p_d", "e_d"]),
+    ],
+    ids=["measured pitch", "rough pitch", "velocity", "names only"],
+)
+def test_a_coils_rows_stay_together(change):
+    rows = change(curated("wire-coil-friction"))
+    result = workbench.fit(rows, "f_darcy", models="power", inputs=None if "p_d" in rows else "Re")
+    assert result.validation.startswith("4 geometries") and result.cv_mape > 40
+
+
+def test_flow_properties_and_synthetic_rows_make_no_geometries():
+    one = power_law_rows(geometries=1, points=20).assign(mu_ratio=np.linspace(1.1, 2, 20) ** 2)
+    assert "blocks of Re" in workbench.fit(one, "Nu", models="power").validation
+    mixed = pd.concat([one.drop(columns="mu_ratio"), power_law_rows().assign(origin="synthetic")])
+    assert "blocks of Re" in workbench.fit(mixed, "Nu", models="power").validation
+    scattered = one.rename(columns={"mu_ratio": "slant"})
+    assert "split is random" in str(workbench.fit(scattered, "Nu", models="power").warnings)
+
+
+def test_the_target_in_disguise_is_no_input():
+    rows = power_law_rows()
+    result = workbench.fit(rows.assign(**{"h (W/m2K)": 33 * rows["Nu"], "mean Nu": rows["Nu"]}), "Nu", models="power")
+    assert result.to_dict()["inputs"] == ["Re", "p_d"]
+    assert "almost exact" in str(workbench.fit(rows.assign(gain=33 * rows["Nu"]), "Nu", models="power").warnings)
+
+
+def test_an_interval_reaches_the_next_regime():
+    Re = np.geomspace(5e3, 1e5, 10)
+    rows = {"Re": Re, "f_darcy": 0.3164 * Re**-0.25}
+    found = workbench.fit(rows, "f_darcy", family="pipe", models="power").predict(Re=100, Pr=5000)
+    assert found["f_darcy"] < 0.11 and found["f_darcy_high"] > 0.6  # 64/Re is 0.64
+    assert found["published_support"] == "extrapolation"
+
+
+def test_constants_and_other_names_can_be_defined(command):
+    power_law_rows().rename(columns={"p_d": "spacing (mm)"}).to_csv("rows.csv", index=False)
+    done = command(
+        "fit",
+        "rows.csv",
+        "p=spacing",
+        "d=2mm",
+        "--target",
+        "Nu",
+        "--inputs",
+        "Re,p_d",
+        "--models",
+        "power",
+        "--no-track",
+        "--json",
+    )
+    assert done.json["parameters"]["C"]["value"] == pytest.approx(0.2 * 2**-0.3, rel=0.05)
+
+
+@pytest.mark.parametrize(("name", "scale", "cause"), [("note", 1, "Rename"), ("y", 1e170, "Rescale")])
+def test_a_target_that_cannot_be_handled_is_refused(name, scale, cause):
+    with pytest.raises(InputError, match=cause):
+        workbench.fit({"x": [1, 2, 3], name: scale * np.array([1, 2, 4])}, name)

@@ -59,7 +59,8 @@ def _predictions(result: FitResult) -> bytes:
     if winner.left_out is not None:
         predicted[f"{result.target} left out"] = winner.left_out
         predicted["left-out error, %"] = percent_errors(winner.left_out, problem.sample.y)
-    columns = {**about, **problem.x, result.target: problem.sample.y, **predicted}
+    own = {**problem.x, result.target: problem.sample.y}
+    columns = {f"file {name}" if name in own else name: values for name, values in about.items()} | own | predicted
     return csv_bytes({name: values.tolist() for name, values in columns.items()})
 
 
@@ -78,6 +79,8 @@ def _repeat_files(study: Study, table: Table) -> dict[str, bytes]:
     else:
         data, files = str(study.data), {}
     options = {key: value for key, value in study.specs[0].model_dump().items() if value not in (None, {}, "")}
+    if not isinstance(study.data, str | os.PathLike):  # the copy already has the columns' new names
+        options["define"] = {name: text for name, text in options.get("define", {}).items() if name in table.constants}
     options = {"title": study.title, "data": data, **options, "target": [spec.target for spec in study.specs]}
     text = "".join(f"{key} = {_toml(value)}\n" for key, value in options.items())
     return files | {"repeat/study.toml": text.encode(errors="replace")}

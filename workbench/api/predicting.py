@@ -1,5 +1,6 @@
 """Predict the rows of a user's table."""
 
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,7 @@ from ..physics import InputError
 from ..runtime import Model
 
 if TYPE_CHECKING:
-    from ..data.table import Table
+    from ..data.table import Column, Table
 
 
 def predict_table(model: Model, table: "Table", constants: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -37,8 +38,20 @@ def predict_table(model: Model, table: "Table", constants: Mapping[str, Any]) ->
     except InputError as error:
         raise InputError(f"{table.source}: {error}") from None
     carried = {
-        f"{column.header} (given)" if column.header in answer else column.header: list(column.cells)
+        f"{column.header} (given)" if column.header in answer else column.header: _as_typed(column)
         for name, column in table.columns.items()
         if name not in used or name not in answer
     }
     return answer, carried
+
+
+def _as_typed(column: "Column") -> list[Any]:
+    """Numbers as numbers, and everything else as it stands. A label such as 007 keeps its zeros."""
+    try:
+        numbers = column.numbers(strict=False).tolist()
+    except InputError:  # an ambiguous decimal mark, in a column that the prediction does not need
+        return list(column.cells)
+    return [
+        cell if np.isnan(number) or re.match(r"0\d|\d{16}", str(cell)) or column.unit != column.stated_unit else number
+        for cell, number in zip(column.cells, numbers, strict=True)
+    ]

@@ -42,6 +42,8 @@ def study_of(data: Any, spec: FitSpec, out: Path | None) -> Study:
 def _prepared(study: Study) -> tuple[Table, list[Problem]]:
     first = study.specs[0]
     table = open_table(study.data, first.sheet, first.encoding, first.decimal)
+    for name, value in first.define.items():
+        table.define(name, str(value), first.define)
     problems = [prepare(table, spec) for spec in study.specs]
     for problem in problems:
         plan(problem)  # bad options are refused before any run is recorded

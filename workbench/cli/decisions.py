@@ -58,7 +58,7 @@ def select(
         print_json(rows)
     else:
         say(f"Re from {low:.0f} to {high:.0f}, with priority on {priority}")
-        keys = ("name", "verdict", "tsp", "tsp_class", "Re_cl", "Re_ct", "f_ratio", "Nu_ratio")
+        keys = ("name", "verdict", "tsp", "tsp_class", "Re_cl", "Re_ct", "f_ratio", "Nu_ratio", "support")
         regimes = ("laminar", "transition", "turbulent")
         table(
             [*keys, *(f"{regime} %" for regime in regimes)],
@@ -67,7 +67,7 @@ def select(
                 for row in rows
             ),
         )
-        say("\n" + "\n".join(f"{row['name']}: {row['reason']}" for row in rows))
+        say("\n" + "\n".join(f"{row['name']}: {row['reason']}" for row in (rows if candidates else rows[:1])))
     tell(f"The friction curves and the TSP map are in {out}")
 
 
@@ -104,10 +104,10 @@ def optimize(
         print_json(result)
     elif problem.front:
         rows = [row | {"note": ""} for row in result["front"]]
-        show_rows(rows, [spec.name for spec in found.inputs], result["objectives"])
+        show_rows(rows, found, result["objectives"])
     else:
         say(f"The {'highest' if problem.maximize else 'lowest'} {result['objective']} is {cell(result['value'])}, at:")
-        show_point(result["prediction"] | {"note": ""}, found.outputs)
+        show_point(result["prediction"] | {"note": ""}, found)
     warn(result["warnings"])
 
 

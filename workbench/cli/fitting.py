@@ -17,7 +17,6 @@ from .options import (
     Seed,
     Sheet,
     argument,
-    assignments,
     flag,
     option,
 )
@@ -55,12 +54,15 @@ def run(
         print_json([result.to_dict() for result in results])
         return
     say(f"\nEach study's report is {out / '<study>' / 'report.html'}. The predictor is {wheel}")
-    say(f"Next: {summaries.next_command(results[-1])}")
+    say(f"Next: {summaries.next_command(max(results, key=lambda result: len(result.problem.sample)))}")
 
 
 def fit(
     data: Annotated[str, argument("DATA", "A CSV, text or xlsx file, or a curated data set.")],
     target: Annotated[str, option("The column to predict.", "COL")],
+    define: Annotated[
+        list[str] | None, argument("[NAME=VALUE]...", "What the table lacks, as in d=7mm, or NAME=COLUMN.")
+    ] = None,
     inputs: Annotated[str | None, option("The columns to predict it from. Default: inferred.", "A,B")] = None,
     group: Annotated[
         str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
@@ -107,11 +109,11 @@ def fit(
     from ..api.loading import RESULTS
     from ..api.running import conduct, study_of
     from ..physics import InputError
+    from ..runtime.rows import split_assignments
     from ..study import FitSpec, Scheduler, make_spec
 
     options = {name: value for name, value in given.items() if name in FitSpec.model_fields}
-    options |= {name: assignments(given[name]) for name in ("start", "fix", "where")}
-    options["bounds"] = {name: _limits(text) for name, text in assignments(bounds).items()}
+    options["define"] = split_assignments(define or [])
     study = study_of(data, make_spec(options), out)
     if register:
         from ..tracking import history
@@ -134,8 +136,3 @@ def fit(
     warn(result.warnings)
     say(f"Report: {near(str(result.report))}" + (f"\nRegistered: {address}" if address else ""))
     say(f"Next: {summaries.next_command(result)}")
-
-
-def _limits(text: str) -> list[str]:
-    low, colon, high = text.partition(":")
-    return [low or "-inf", high or "inf"] if colon else [text]

@@ -10,9 +10,11 @@ from .options import Decimal, Encoding, Json, Output, Seed, Sheet, argument, ass
 def reduce(
     data: Annotated[Path, argument("DATA", "A lab sheet: flow, pressure drop, temperatures and heat input.")],
     constants: Annotated[
-        list[str] | None, argument("[NAME=VALUE]...", "What the sheet lacks, such as d=7mm L=1.5m.")
+        list[str] | None, argument("[NAME=VALUE]...", "What the sheet lacks, as in d=7mm, or NAME=COLUMN.")
     ] = None,
-    fluid: Annotated[str, option("water, air, ethylene-glycol-30 and so on. Default: water.", "NAME")] = "water",
+    fluid: Annotated[
+        str | None, option("water, air, ethylene-glycol-30... Default: the sheet's, or water.", "NAME")
+    ] = None,
     pressure: Annotated[str, option("The fluid's pressure. Default: 1atm.", "VALUE")] = "1atm",
     errors: Annotated[
         list[str] | None, option("Instrument errors, such as dp=0.5%,d=0.05mm.", "NAME=ERROR", "--error")
@@ -28,14 +30,15 @@ def reduce(
     from ..data.reduction import reduce_table
     from ..data.table import read_table
     from ..design.region import read_number
+    from ..runtime.rows import split_assignments
 
     table = read_table(data, sheet, encoding, decimal)
     pascals = read_number("--pressure", pressure, "Pa")
-    columns = reduce_table(table, fluid, pascals, assignments(constants), assignments(errors), repeats)
+    columns = reduce_table(table, fluid, pascals, split_assignments(constants or []), assignments(errors), repeats)
     for note in table.notes:
         tell(f"Note: {note}")
     if faulty := sum(map(bool, columns["note"])):
-        warn([f"{faulty} of {len(columns['note'])} rows are incomplete. The note of each says why."])
+        warn([f"{faulty} of {len(columns['note'])} rows are incomplete or doubtful. The note of each says why."])
     emit_rows(columns, output, as_json, data)
 
 
@@ -75,9 +78,12 @@ def synth(
 ) -> None:
     """Sample synthetic rows from a published correlation."""
     from ..data.synthetic import synthesize
-    from ..design.region import read_range
+    from ..design.region import as_ratios, read_range
+    from ..physics import FAMILIES
+    from ..runtime.inputs import ratios_for
 
-    ranges = {name: read_range(name, text) for name, text in assignments(limits).items()}
+    given = as_ratios(assignments(limits), ratios_for(FAMILIES.get(source)))
+    ranges = {name: read_range(name, text) for name, text in given.items()}
     emit_rows(
         synthesize(source, rows, curves, seed or 0, None if noise is None else noise / 100, ranges), output, as_json
     )

@@ -1,10 +1,13 @@
 """The commands that use a model: `predict` and `export`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from .console import cell, command_line, print_json, save_rows, say, table, tell, warn
 from .options import Candidate, Decimal, Encoding, Json, ModelName, Output, Sheet, With, argument, flag, option
+
+if TYPE_CHECKING:
+    from ..runtime import Model
 
 MOST_PRINTED_ROWS = 200
 
@@ -47,33 +50,42 @@ def predict(
     if as_json:
         print_json(results)
     elif not output and len(results) == 1:
-        show_point(results[0], found.outputs)
+        show_point(results[0], found)
     elif not output:
-        show_rows(
-            results, [spec.name for spec in found.inputs], [fit.target for fit in found.fits] or ["f_darcy", "Nu"]
-        )
+        show_rows(results, found, [fit.target for fit in found.fits] or ["f_darcy", "Nu"])
 
 
 def _interval(row: dict[str, Any], name: str) -> str:
     return "" if row.get(f"{name}_low") is None else f"{cell(row[f'{name}_low'])} to {cell(row[f'{name}_high'])}"
 
 
-def show_point(row: dict[str, Any], outputs: list[str]) -> None:
-    hidden = {"note", *(name + end for name in outputs for end in ("_low", "_high"))}
-    width = max(map(len, row.keys() - hidden))
+def _title(name: str, model: "Model") -> str:
+    units = {spec.name: spec.unit for spec in model.inputs} | {fit.target: fit.document["unit"] for fit in model.fits}
+    return f"{name} [{units[name]}]" if units.get(name) else name
+
+
+def show_point(row: dict[str, Any], model: "Model") -> None:
+    hidden = {"note", *(name + end for name in model.outputs for end in ("_low", "_high"))}
+    width = max(len(_title(name, model)) for name in row.keys() - hidden)
     for name in (name for name in row if name not in hidden):
         interval = _interval(row, name)
-        say(f"{name:{width}}  {cell(row[name]):13}{interval and f'90%: {interval}'}".rstrip())
+        say(f"{_title(name, model):{width}}  {cell(row[name]):13}{interval and f'90%: {interval}'}".rstrip())
     for note in filter(None, row["note"].split("; ")):
         say(f"Note: {note}")
 
 
-def show_rows(rows: list[dict[str, Any]], inputs: list[str], outputs: list[str]) -> None:
+def show_rows(rows: list[dict[str, Any]], model: "Model", outputs: list[str]) -> None:
+    inputs = [spec.name for spec in model.inputs]
     shown = rows[:MOST_PRINTED_ROWS]
     notes = list(dict.fromkeys(note for row in shown for note in row["note"].split("; ") if note))
     words = [name for name in ("tsp_class", "regime", "support") if name in rows[0]]
     table(
-        [*inputs, *(title for name in outputs for title in (name, "90% interval")), *words, "notes"],
+        [
+            *(_title(name, model) for name in inputs),
+            *(t for name in outputs for t in (_title(name, model), "90% interval")),
+            *words,
+            "notes",
+        ],
         (
             [row[name] for name in inputs]
             + [value for name in outputs for value in (row[name], _interval(row, name))]
@@ -112,6 +124,8 @@ def export(
             raise InputError(f"{error} No formula competed: fit again with --models power,symbolic.") from None
         command = command_line("export", model, "--candidate", error.candidate, "--format", kind, "--out", out)
         raise InputError(f"{error} The best formula is {error.candidate}. Export it with: {command}") from None
+    if out.suffix == ".whl" and out.name != path.name:
+        warn([f"pip reads a wheel's name and version from its file name, so it is called {path.name}."])
     if as_json:
         print_json({"format": kind, "path": str(path.resolve())})
     else:

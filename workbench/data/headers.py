@@ -10,6 +10,10 @@ RESPELLED = frozenset(
     {"Re", "Pr", "Nu", "f", "f_darcy", "f_fanning", "f_ratio", "Nu_ratio", "tef", "p_d", "e_d", "ks_d"}
 )
 _BRACKETS = re.compile(r"(?P<name>.*?\S)\s*(?:\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\))")
+_GEOMETRY_LABEL = re.compile(
+    r"(?i)(coil|tube|pipe|tape|insert|geometry|specimen|sample|design|config|configuration|riser|curve)"
+    r"([ _-]?(name|no\.?|number|type|label))?"
+)
 _TRAILING = re.compile(r"(?P<name>.*?\S)(?:, ?| / | in | )(?P<unit>\S+)")
 
 
@@ -58,3 +62,8 @@ def loose_split(name: str) -> tuple[str, str] | None:
         if len(parts) > count and find_unit(unit := "/".join(parts[-count:])):
             return "_".join(parts[:-count]), unit
     return None
+
+
+def names_a_geometry(name: str) -> bool:
+    """Whether a column of this name is likely to tell geometries apart, as "Coil" or "tube no." does."""
+    return bool(_GEOMETRY_LABEL.fullmatch(name))

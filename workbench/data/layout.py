@@ -15,6 +15,7 @@ from .numbers import Cell, is_missing, is_number, readings
 Row = tuple[int, list[Cell]]
 
 _SUMMARY = re.compile(r"(?i)((grand|sub) ?)?(totals?|sum|summe|mean|average|avg|median|min|max|std ?dev|std|sd)\.?:?")
+_FLUID = re.compile(r"(?i)(?:^|[\t,;] *)[# ]*(?:working )?fluid *[:=\t][\s:=]*([^\t,;]+)")
 _CONSTANT = re.compile(r"([^\W\d][^=:;,|]{0,40}?)\s*[=:]\s*([-+]?\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)[ ]?([^\s;,|]*)")
 
 
@@ -162,6 +163,8 @@ def _constants(rows: list[list[Cell]], separator: str) -> dict[str, tuple[Cell, 
         for text in [" ".join(map(str, cells))] if separator == " " else cells:
             for label, value, unit in _CONSTANT.findall(str(text)):
                 record(label, value, unit)
+        if fluid := _FLUID.search("\t".join(map(str, cells))):
+            found["fluid"] = fluid[1].strip(), ""
         for position, cell in enumerate(cells):
             if not is_number(cell):
                 continue

@@ -5,26 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from ..physics import InputError, unknown
-from ..runtime.names import find_name
-from ..runtime.units import convert, split_quantity
+from ..physics import InputError
 from .fluids import ATMOSPHERE, LibraryFluid, Properties
+from .headers import names_a_geometry
+from .lab_sheet import QUANTITIES, Readings, find_columns, fluid_names, in_si, instrument_errors, quantity_name
 from .table import Column, Table
 
-QUANTITIES = {
-    **{"d": "m", "L": "m", "L_heated": "m", "p": "m", "e": "m", "mass_flow": "kg/s", "volume_flow": "m3/s"},
-    **{"dp": "Pa", "T_in": "K", "T_out": "K", "T_fluid": "K", "T_wall": "K"},
-    **{"Q": "W", "heat_flux": "W/m2", "voltage": "V", "current": "A"},
-}
-LARGEST_BARE_DIAMETER = 1.0  # metres; a larger number with no unit is surely millimetres
 STEP = 1e-6
-
-Readings = dict[str, np.ndarray]
+HEAT_IMBALANCE = 0.15
 
 
 def reduce_table(
     table: Table,
-    fluid: str = "water",
+    fluid: str | None = None,
     pressure: float = ATMOSPHERE,
     constants: Mapping[str, str] | None = None,
     errors: Mapping[str, str] | None = None,
@@ -32,15 +25,12 @@ def reduce_table(
 ) -> dict[str, list[Any]]:
     """Columns ready for a fit. `errors` are texts such as "0.2%" or "0.1mm"; rows that share `repeats` are merged."""
     for name, text in (constants or {}).items():
-        name = _quantity(name)
-        if (found := table.find(name, QUANTITIES)) and found.name in table.columns:
-            raise InputError(f"{name} is given both on the command line and as a column of {table.source}.")
-        table.add_constant(name, *_amount(name, text))
-    columns = _find_columns(table)
-    readings = {name: _in_si(name, column) for name, column in columns.items()}
-    uncertainties = _instrument_errors(table, readings, columns, errors or {})
+        table.define(quantity_name(name), text, QUANTITIES)
+    columns = find_columns(table)
+    readings = {name: in_si(name, column) for name, column in columns.items()}
+    uncertainties = instrument_errors(table, readings, columns, errors or {})
     faults = _faults(readings, len(table))
-    properties = _properties(LibraryFluid(fluid, pressure), readings, faults)
+    properties = _properties(fluid_names(table, fluid), pressure, readings, faults)
     with np.errstate(all="ignore"):
         results = _results(readings, properties)
         variances = {name: np.zeros(len(table)) for name in results}
@@ -53,6 +43,7 @@ def reduce_table(
         _add_fault(faults, results["Nu"] <= 0, "no Nu: the wall's temperature does not match the direction of the heat")
     for values in results.values():
         values[~((values > 0) & np.isfinite(values))] = np.nan
+    _check_plausibility(table, readings, properties, results, faults)
     if np.isnan(results["Re"]).all():
         raise InputError(f"No row of {table.source} can be reduced. Row {table.row_numbers[0]}: {faults[0]}.")
     used = {column.name for column in columns.values()} | {f"u_{name}" for name in columns}
@@ -64,7 +55,11 @@ def reduce_table(
     origin = table.find("origin")
     kept |= {"origin": origin.labels() if origin else np.full(len(table), "measured"), "note": np.array(faults)}
     if repeats:
-        groups = table.require(repeats, "--repeats").labels()
+        # Points are often numbered afresh for each geometry, and those are no repeats of each other.
+        apart: list[Any] = [c.labels() for name, c in table.columns.items() if names_a_geometry(name)]
+        apart += [[f"{value:.2g}" for value in readings[name]] for name in ("d", "p", "e") if name in readings]
+        points = table.require(repeats, "--repeats").labels()
+        groups = np.array([repr(key) if key[0] else "" for key in zip(points, *apart, strict=True)])
         kept, results, variances = _merge_repeats(groups, kept, results, variances)
     spreads = {
         f"u_{name}": np.where(np.isnan(results[name]), np.nan, np.sqrt(variances[name]))
@@ -75,75 +70,8 @@ def reduce_table(
     return {name: values.tolist() for name, values in {**kept, **results, **spreads, **last}.items()}
 
 
-def _quantity(name: str) -> str:
-    found = find_name(name, QUANTITIES)
-    if found is None:
-        raise unknown("quantity", name, QUANTITIES)
-    return found
-
-
-def _amount(name: str, text: str) -> tuple[float, str]:
-    amount = split_quantity(text)
-    if amount is None:
-        raise InputError(f"{name}={text} is not a number with a known unit.")
-    return amount
-
-
 def _carried(column: Column) -> np.ndarray:
     return column.numbers(fill_down=True, strict=False) if column.is_numeric else column.labels()
-
-
-def _find_columns(table: Table) -> dict[str, Column]:
-    columns = {name: column for name in QUANTITIES if (column := table.find(name, QUANTITIES))}
-    present = set(columns)
-    heated = bool(present & {"Q", "heat_flux"}) or present >= {"voltage", "current"} or present >= {"T_in", "T_out"}
-    needs = {
-        "the inner diameter, d": "d" in present,
-        "the length, L": "L" in present or (present >= {"heat_flux"} and "dp" not in present),
-        "mass_flow or volume_flow": present & {"mass_flow", "volume_flow"},
-        "the fluid's temperature: T_fluid, or T_in and T_out": present & {"T_fluid", "T_in"},
-        "dp for friction, or T_wall for Nu": present & {"dp", "T_wall"},
-        "the heat input for Nu: Q, heat_flux, voltage and current, or T_in and T_out": heated
-        or "T_wall" not in present,
-    }
-    for need, met in needs.items():
-        if not met:
-            raise InputError(f"{table.source} lacks {need}. Add a column, or give a constant such as d=7mm.")
-    return columns
-
-
-def _in_si(name: str, column: Column) -> np.ndarray:
-    values, unit = column.numbers(fill_down=QUANTITIES[name] == "m"), column.unit
-    if not unit and QUANTITIES[name] == "K" and np.nanmin(values, initial=np.inf) < 200:
-        unit = "°C"
-        column.table.note(f"{column.header} has no unit, and was read as °C.")
-    if not unit and name in ("d", "p", "e") and np.nanmax(values, initial=0) > LARGEST_BARE_DIAMETER:
-        raise InputError(f"{column.header} has no unit and is too large for metres. Name it '{name} (mm)'.")
-    if not unit:
-        column.table.note(f"{column.header} has no unit, and was read as {QUANTITIES[name]}.")
-    return convert(values, unit, QUANTITIES[name], column.header)
-
-
-def _instrument_errors(
-    table: Table, readings: Readings, columns: Mapping[str, Column], errors: Mapping[str, str]
-) -> Readings:
-    given: dict[str, tuple[Any, str]] = {
-        name: (found.numbers(), found.unit) for name in readings if (found := table.columns.get(f"u_{name}"))
-    }
-    for name, text in errors.items():
-        if (quantity := _quantity(name)) not in readings:
-            raise InputError(f"--error {name}: {table.source} has no {quantity}.")
-        given[quantity] = _amount(name, text)
-    uncertainties = {}
-    for name, (amount, unit) in given.items():
-        if np.any(amount < 0):
-            raise InputError(f"The error of {name} must not be negative.")
-        unit, si = unit or columns[name].unit, QUANTITIES[name]
-        if unit == "%":
-            uncertainties[name] = amount / 100 * np.abs(readings[name])
-        else:  # an error is a difference, so a temperature's offset drops out
-            uncertainties[name] = convert(amount, unit, si, name) - convert(0.0, unit, si, name)
-    return uncertainties
 
 
 def _add_fault(faults: list[str], rows: np.ndarray, message: str) -> None:
@@ -165,43 +93,60 @@ def _bulk_temperature(x: Readings) -> np.ndarray:
     return x["T_fluid"] if "T_fluid" in x else (x["T_in"] + x.get("T_out", x["T_in"])) / 2
 
 
-def _properties(fluid: LibraryFluid, x: Readings, faults: list[str]) -> Any:
-    def at(temperatures: np.ndarray) -> Any:
-        table = np.full((len(faults), len(Properties._fields)), np.nan)
-        for row in np.flatnonzero(np.isfinite(temperatures)):
-            try:
-                table[row] = fluid.at(temperatures[row])
-            except InputError as error:
-                faults[row] = str(error).rstrip(".")
-        return Properties(*table.T)
-
-    properties = at(_bulk_temperature(x))
+def _properties(names: np.ndarray, pressure: float, x: Readings, faults: list[str]) -> Any:
     if not {"T_fluid", "T_out"} & set(x) and "T_wall" in x:
         raise InputError("Nu needs the fluid's temperature where the wall's is measured. Add T_out or T_fluid.")
-    return properties
+    fluids = {name: LibraryFluid(name, pressure) for name in dict.fromkeys(names) if name}
+    _add_fault(faults, names == "", "the fluid is missing")
+    temperatures = _bulk_temperature(x)
+    table = np.full((len(faults), len(Properties._fields)), np.nan)
+    for row in np.flatnonzero(np.isfinite(temperatures) & (names != "")):
+        try:
+            table[row] = fluids[names[row]].at(temperatures[row])
+        except InputError as error:
+            faults[row] = str(error).rstrip(".")
+    return Properties(*table.T)
+
+
+def _mass_flow(x: Readings, fluid: Any) -> np.ndarray:
+    return x["mass_flow"] if "mass_flow" in x else x["volume_flow"] * fluid.density
+
+
+def _fluxes(x: Readings, fluid: Any) -> Readings:
+    """The heat flux by each route that the sheet allows, the most direct first."""
+    heats = {"Q": x["Q"]} if "Q" in x else {}
+    if "voltage" in x and "current" in x:
+        heats["voltage and current"] = x["voltage"] * x["current"]
+    if "T_in" in x and "T_out" in x:
+        heats["the rise from T_in to T_out"] = _mass_flow(x, fluid) * fluid.heat_capacity * (x["T_out"] - x["T_in"])
+    fluxes = {"heat_flux": x["heat_flux"]} if "heat_flux" in x else {}
+    length = x.get("L_heated", x.get("L"))
+    return fluxes if length is None else fluxes | {key: heat / (np.pi * x["d"] * length) for key, heat in heats.items()}
 
 
 def _results(x: Readings, fluid: Any) -> Readings:
-    d = x["d"]
-    mass_flow = x["mass_flow"] if "mass_flow" in x else x["volume_flow"] * fluid.density
+    d, mass_flow = x["d"], _mass_flow(x, fluid)
     results = {f"{name}_d": x[name] / d for name in ("p", "e") if name in x}
     results |= {"Re": 4 * mass_flow / (np.pi * d * fluid.viscosity), "Pr": fluid.prandtl}
     if "dp" in x:
         fanning = fluid.density * np.pi**2 * d**5 * x["dp"] / (32 * x["L"] * mass_flow**2)
         results |= {"f_darcy": 4 * fanning, "f_fanning": fanning}
     if "T_wall" in x:
-        if "heat_flux" in x:
-            flux = x["heat_flux"]
-        else:
-            if "Q" in x:
-                heat = x["Q"]
-            elif "voltage" in x and "current" in x:
-                heat = x["voltage"] * x["current"]
-            else:
-                heat = mass_flow * fluid.heat_capacity * (x["T_out"] - x["T_in"])
-            flux = heat / (np.pi * d * x.get("L_heated", x["L"]))
+        flux = next(iter(_fluxes(x, fluid).values()))
         results["Nu"] = flux * d / (fluid.conductivity * (x["T_wall"] - _bulk_temperature(x)))
     return results
+
+
+@np.errstate(all="ignore")
+def _check_plausibility(table: Table, x: Readings, fluid: Any, results: Readings, faults: list[str]) -> None:
+    if "f_darcy" in results:
+        _add_fault(faults, results["f_darcy"] < 32 / results["Re"], "friction is under half of 64/Re: check the units")
+    if "Nu" in results:
+        (source, flux), *others = _fluxes(x, fluid).items()
+        table.note(f"The heat input is taken from {source}.")
+        for name, other in others:
+            message = f"the heat from {source} and from {name} differ by over {HEAT_IMBALANCE:.0%}"
+            _add_fault(faults, np.abs(other / flux - 1) > HEAT_IMBALANCE, message)
 
 
 def _merge_repeats(

@@ -11,13 +11,14 @@ import numpy as np
 
 from ..physics import InputError, unknown
 from ..runtime.names import find_name, standard_name
-from ..runtime.units import find_unit
+from ..runtime.units import find_unit, split_quantity
 from .grid import read_grid, to_cell
-from .headers import loose_split, respell, split_header
+from .headers import loose_split, names_a_geometry, respell, split_header
 from .layout import find_layout
 from .numbers import Cell, decimal_marks, is_missing, to_number
 
 NEVER_FILLED_DOWN = frozenset({"Re", "Nu", "f", "f_darcy", "f_fanning", "dp", "mass_flow", "volume_flow"})
+DEFINE_HINT = "Add a column, or give NAME=VALUE for a constant, or NAME=COLUMN for a column with another name."
 _WITH_UNIT = re.compile(r"([-+\d][\d.,]*(?:[eE][-+]?\d+)?) ?([^\d.,].*)")
 
 
@@ -110,6 +111,12 @@ class Column:
         if blank[0] or not sparse or standard_name(self.name) in NEVER_FILLED_DOWN:
             return positions
         self.table.note(f"{self.name} is filled only where it changes, so each value was carried down.")
+        # A row that names a new geometry, such as the smooth tube, inherits nothing from the one above.
+        for other in self.table.columns.values():
+            if other is not self and names_a_geometry(other.name):
+                named = np.flatnonzero([cell != "" for cell in other.cells])
+                labels = other.labels(fill_down=False)[named]
+                blank[named[1:][labels[1:] != labels[:-1]]] = False
         return np.maximum.accumulate(np.where(blank, 0, positions))
 
 
@@ -158,6 +165,17 @@ class Table:
     def add_constant(self, name: str, value: Cell, unit: str = "") -> None:
         self.constants[name] = Column(self, name, unit, [value] * len(self))
 
+    def define(self, name: str, text: str, reserved: Collection[str] = ()) -> None:
+        """Give `name` to one of the columns, or to a constant such as "7mm"."""
+        if (taken := self.find(name, reserved)) and taken.name in self.columns:
+            raise InputError(f"{name} is given both on its own and as the column {taken.header} of {self.source}.")
+        if amount := split_quantity(text):
+            self.add_constant(name, *amount)
+            return
+        column = self.require(text, f"{name}={text}")
+        self.columns = {name if found is column else key: found for key, found in self.columns.items()}
+        column.name, column.header = name, f"{name} [{column.unit}]" if column.unit else name
+
     def find(self, wanted: str, reserved: Collection[str] = ()) -> Column | None:
         """The column, or else the constant above the header, that `wanted` means."""
         exact = [column for column in self.columns.values() if wanted in (column.name, column.header)]
@@ -202,6 +220,8 @@ def read_table(path: Path, sheet: str | None = None, encoding: str | None = None
 
 def from_frame(frame: Any) -> Table:
     """A table from a DataFrame or a mapping of columns. Its rows are numbered by position, from 0."""
+    if not hasattr(frame, "items") or getattr(frame, "ndim", 2) != 2:
+        raise InputError(f"A table must be a DataFrame, a dict of columns or a file, not {type(frame).__name__}.")
     headers, cells = [], []
     for name, values in frame.items():
         headers.append(str(name))

@@ -11,6 +11,7 @@ from ..physics import InputError
 from ..study.spec import validated
 from .region import read_number
 
+WIDEST_TUBE = 3.0  # metres
 ALTERNATIVES = {"flow": ("mass_flow", "volume_flow", "Re"), "heat": ("flux", "power")}
 
 
@@ -36,6 +37,8 @@ class Tube(Section):
 
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:
+        if self.diameter > WIDEST_TUBE:
+            raise ValueError(f'the diameter is {self.diameter:g} m; for millimetres, write "{self.diameter:g} mm"')
         if self.outer_diameter and self.outer_diameter < self.diameter:
             raise ValueError("outer_diameter is less than diameter")
         return self

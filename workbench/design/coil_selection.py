@@ -10,6 +10,7 @@ from ..physics import WIRE_COIL, InputError
 from ..physics.wire_coil import ABRUPT_ZONE, without_equation
 from ..physics.wire_coil_equations import in_group
 from ..runtime import Model
+from ..runtime.model import weakest_support
 from ..study.variables import required_input
 
 PRIORITIES = ("friction", "heat")
@@ -64,8 +65,10 @@ def read_coils(table: Table) -> list[Coil]:
 
 def select_coils(coils: list[Coil], duty: Duty, model: Model) -> list[dict[str, Any]]:
     """Every coil with its figures, its verdict and the reason, best first."""
-    if not 0 < duty.low < duty.high < np.inf:
-        raise InputError(f"The range of Re must be positive and go from low to high; it is {duty.low:g}:{duty.high:g}.")
+    if not 1e-3 <= duty.low < duty.high <= 1e9:
+        raise InputError(
+            f"The range of Re must go from low to high, within 0.001 to 1e9; it is {duty.low:g}:{duty.high:g}."
+        )
     if duty.priority not in PRIORITIES:
         raise InputError(f"--priority is friction or heat, not '{duty.priority}'.")
     for flag, value in (("--max-f-ratio", duty.max_f_ratio), ("--pr", duty.Pr)):
@@ -112,7 +115,7 @@ def _assess(coil: Coil, duty: Duty, model: Model) -> dict[str, Any]:
         for name in ("f_ratio", "Nu_ratio")
         for key in (name, f"{name}_low", f"{name}_high")
     }
-    row["support"] = next(level for level in ("extrapolation", "correlation", "data") if level in answer["support"])
+    row["support"] = weakest_support(answer)
     row["verdict"], row["reason"] = _verdict(row, duty)
     return row
 
@@ -150,4 +153,7 @@ def _verdict(row: dict[str, Any], duty: Duty) -> tuple[str, str]:
     merit = (
         "Intermediate TSP with a thin wire gives a smooth transition" if duty.priority == "friction" else "It is stable"
     )
-    return "recommended", f"{facts}. {merit}, and Nu is {row['Nu_ratio']:.1f} times the smooth tube's."
+    return (
+        "recommended",
+        f"{facts}. {merit}, and Nu is {row['Nu_ratio_low']:.1f} to {row['Nu_ratio_high']:.1f} times as high.",
+    )

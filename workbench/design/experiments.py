@@ -7,10 +7,9 @@ import numpy as np
 
 from ..physics import InputError
 from ..runtime import Model
-from ..runtime.names import standard_name
 from ..runtime.rows import to_records
 from ..runtime.space import axis_names, coordinates, nearest, numeric_columns, widening
-from ..study.geometries import FLOW
+from ..study.geometries import is_flow
 from .region import Region
 
 CANDIDATES, PROBES = 400, 1500
@@ -30,7 +29,7 @@ def next_experiments(model: Model, bounds: Mapping[str, Any], count: int = 5, se
     fit, rng = model.fits[0], np.random.default_rng(seed)
     model = Model(model.name, [fit])
     region = Region(model, bounds)
-    geometry = [spec for spec in fit.inputs if (standard_name(spec.name) or spec.name) not in FLOW]
+    geometry = [spec for spec in fit.inputs if not is_flow(spec.name)]
     if not {spec.name for spec in geometry} & {span.name for span in region.spans}:
         raise InputError("No geometric input varies in this model. Give one a range, as in p_d=0.5:1.5.")
     x = region.inputs(region.sample(PROBES, rng))

@@ -5,9 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.optimize import differential_evolution
 
-from ..formula import column, parse_constraint
+from ..formula import Expr, column, parse_constraint
 from ..physics import InputError, unknown
+from ..physics.family import OUTPUTS
 from ..runtime import Model
+from ..runtime.model import basis_of, weakest_support
 from ..runtime.names import find_name
 from ..runtime.program import run
 from ..runtime.rows import to_records
@@ -40,6 +42,7 @@ class Landscape:
             raise InputError("Every input is fixed, so there is nothing to optimise. Give a range, as in p_d=0.5:1.5.")
         probe = model.predict_columns(self.region.inputs(np.zeros((1, len(self.region.spans)))))
         self.columns = [name for name, values in probe.items() if values.dtype != object]
+        self.uses_unfitted = False  # an objective or constraint rests on the family's correlation, not on the fit
         self.rules = [
             (text, self._program(left), relation, self._program(right))
             for text in problem.constraints
@@ -53,9 +56,19 @@ class Landscape:
         found = find_name(name, self.columns)
         if found is None:
             raise unknown("input or output", name, [key for key in self.columns if not key.endswith(("_low", "_high"))])
+        fitted = [fit.target for fit in self.model.fits]
+        if fitted and found in OUTPUTS and found not in fitted and basis_of(found) & self.model.unfitted:
+            self.uses_unfitted = True
         return found
 
-    def _program(self, side: Any) -> list[list[Any]]:
+    def _as_ratio(self, node: Expr) -> Expr:
+        """p/d as the input p_d."""
+        is_quotient = node.op == "div" and all(arg.op == "param" and arg.value not in self.columns for arg in node.args)
+        name = find_name("/".join(arg.value for arg in node.args), self.columns) if is_quotient else None
+        return column(name) if name else node
+
+    def _program(self, side: Expr) -> list[list[Any]]:
+        side = side.rewrite(self._as_ratio)
         return side.substitute(
             "param", {name: column(self.find_column(name)) for name in side.names("param")}
         ).program()
@@ -97,7 +110,10 @@ class Landscape:
             return np.where(invalid, 1.0, -1.0)
         distances = [fit.estimate(answer, len(invalid)).distance for fit in self.model.fits if not fit.uses_prior]
         beyond = np.max(distances, axis=0) - DATA_RADIUS if distances else np.full(len(invalid), -1.0)
-        return np.where(invalid | ((answer["support"] == "extrapolation") & (beyond <= 0)), 1.0, beyond)
+        outside = (answer["support"] == "extrapolation") & (beyond <= 0)
+        if self.uses_unfitted:
+            outside |= answer["published_support"] == "extrapolation"
+        return np.where(invalid | outside, 1.0, beyond)
 
     def merit(self, points: np.ndarray) -> np.ndarray:
         """Orders points: the feasible by their objective, then the others by how far they miss."""
@@ -122,7 +138,7 @@ def optimize(model: Model, problem: DesignProblem) -> dict[str, Any]:
         "goal": "maximize" if problem.maximize else "minimize",
         **{key: design.get(name + end) for key, end in (("value", ""), ("low", "_low"), ("high", "_high"))},
         "inputs": {spec.name: design[spec.name] for spec in model.inputs},
-        "support": design["support"],
+        "support": weakest_support(design) if land.uses_unfitted else design["support"],
         "prediction": design,
         "method": problem.method,
         "warnings": _warnings(land, [design]),

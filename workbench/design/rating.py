@@ -10,6 +10,7 @@ from scipy.special import j0
 from ..data.fluids import Fluid, Properties
 from ..physics import InputError
 from ..runtime import Model
+from ..runtime.model import weakest_support
 from .cases import Case
 
 STEPS = 60
@@ -151,7 +152,7 @@ class March:
             "T_wall_high": walls[1],
             "T_wall_max": max(station.wall for station in (*stations, last)),
             "energy_balance_percent": 100 * abs(carried / heat_rate - 1) if abs(outlet - inlet) > 1e-6 else 0.0,
-            "support": next(level for level in ("extrapolation", "correlation", "data") if level in along("support")),
+            "support": weakest_support({key: along(key) for key in last.answer if key.endswith("support")}),
             "note": "; ".join(
                 dict.fromkeys(part for note in along("note").tolist() for part in note.split("; ") if part)
             ),

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..data.synthetic import space_filling
 from ..physics import InputError, unknown
+from ..physics.family import Ratio
 from ..runtime import Model
 from ..runtime.space import Input
 from ..runtime.units import convert, split_quantity
@@ -55,6 +56,21 @@ def read_range(name: str, given: Any, unit: str = "") -> tuple[float, float]:
     return low, high
 
 
+def as_ratios(given: Mapping[str, Any], ratios: Mapping[str, tuple[Ratio, ...]]) -> dict[str, Any]:
+    """Bounds with dimensions, such as d=7mm and p=5:10mm, turned into bounds of their ratios."""
+    found, used = {}, set()
+    for name, (top, bottom, factor) in ((name, way) for name, ways in ratios.items() for way in ways):
+        if top in given and bottom in given and name not in given:
+            if str(given[top])[-1:].isalpha() != str(given[bottom])[-1:].isalpha():
+                raise InputError(f"Give a unit for both {top} and {bottom}, or for neither.")
+            over, under = (read_range(part, given[part], "m") for part in (top, bottom))
+            if under[0] != under[1] or under[0] <= 0:
+                raise InputError(f"With dimensions, {bottom} takes one positive value. To vary it, bound {name}.")
+            found[name] = tuple(factor * value / under[0] for value in over)
+            used |= {top, bottom}
+    return {name: value for name, value in given.items() if name not in used} | found
+
+
 def known_range(model: Model, spec: Input) -> tuple[float, float]:
     """Where the model has support: its data, and the family's range if every fit rests on the correlation."""
     if model.family and spec.name in model.family.ranges and all(fit.uses_prior for fit in model.fits):
@@ -67,6 +83,8 @@ class Region:
     """An input that is not given spans the data behind the model. Pr and unfitted options keep their defaults."""
 
     def __init__(self, model: Model, given: Mapping[str, Any], clipped: bool = False) -> None:
+        own = {spec.name for spec in model.inputs}
+        given = as_ratios(given, {name: ways for name, ways in model.reader.ratios.items() if ways[0].top not in own})
         sources = model.reader.match(list(given))
         sources = {spec.name: sources[spec.name] for spec in model.inputs if spec.name in sources}
         for name in given:

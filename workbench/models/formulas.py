@@ -13,6 +13,7 @@ from .sample import Fitted, Sample, formula_node
 from .solver import Controls, solve
 
 PUBLISHED = "published"  # in a formula, the value of the family's correlation
+COLLINEAR = 5e-4  # the rounding of a table's fourth digit, beside the spread of its inputs
 
 
 def check_controls(controls: Controls, names: list[str]) -> None:
@@ -73,8 +74,12 @@ def fit_power(sample: Sample, controls: Controls) -> Fitted:
     fixed = {name: value for name, value in controls.fixed.items() if name in names}
     controls = replace(controls, fixed=fixed, bounds={**bounds, **controls.bounds})
     if sample.y.min() > 0:
-        start = _log_linear_start(expr, sample, {**{name: high / 100 for name, (_, high) in bounds.items()}, **fixed})
+        start, is_collinear = _log_linear_start(
+            expr, sample, {**{name: high / 100 for name, (_, high) in bounds.items()}, **fixed}
+        )
         controls = replace(controls, start={**start, **controls.start}, search=False)
+        if is_collinear and sample.loss == "log" and not (controls.bounds or controls.robust):
+            controls = replace(controls, steps=0)  # a descent would chase rounding errors to huge exponents
     fitted = fit_form(expr, sample, controls)
     for spec in sample.inputs:
         if not spec.levels and spec.name not in names and spec.default is None:
@@ -83,8 +88,8 @@ def fit_power(sample: Sample, controls: Controls) -> Fitted:
     return fitted
 
 
-def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> dict[str, float]:
-    """The least-squares exponents. Where inputs are collinear, the smallest of those that fit."""
+def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> tuple[dict[str, float], bool]:
+    """The least-squares exponents. Where inputs are collinear, the smallest that fit, and True."""
     factor, *exponents = expr.names("param")
     exponents = [name for name in exponents if name not in held]
     function = Differentiable(expr.substitute("param", {**held, factor: 1.0}), exponents, sample.columns, len(sample))
@@ -93,6 +98,10 @@ def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> dic
     logs, goal = function.jacobian(origin) / known[:, None], np.log(sample.y / known)
     centre, level = (np.average(values, axis=0, weights=sample.weights) for values in (logs, goal))
     roots = np.sqrt(sample.weights)
-    slopes = np.linalg.lstsq((logs - centre) * roots[:, None], (goal - level) * roots, rcond=1e-7)[0]
+    linear = {spec.name: spec.scale for spec in sample.inputs if spec.offset is None}
+    scales = np.array([linear.get(name, 1.0) for name in exponents])
+    design = (logs - centre) * roots[:, None] / scales
+    slopes, _, rank, _ = np.linalg.lstsq(design, (goal - level) * roots, rcond=COLLINEAR)
+    slopes = slopes / scales
     coefficient = float(np.exp(np.clip(level - centre @ slopes, -600, 600)))
-    return {**held, factor: coefficient, **dict(zip(exponents, slopes.tolist(), strict=True))}
+    return {**held, factor: coefficient, **dict(zip(exponents, slopes.tolist(), strict=True))}, rank < len(exponents)

@@ -58,7 +58,7 @@ def infer(solution: Solution) -> Inference:
         parameters[name] = entry(value, float(errors[i]), [float(limit) for limit in span])
     deviations = np.sqrt(np.diag(covariance))
     matrix = covariance / np.outer(deviations, deviations)
-    known = np.flatnonzero(~hidden)
+    known = np.flatnonzero(~hidden & np.isfinite(np.diag(matrix)))
     correlations = {names[i]: {names[j]: float(matrix[i, j]) for j in known} for i in known}
     warnings = []
     if hidden.any():

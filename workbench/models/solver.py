@@ -73,7 +73,7 @@ class Objective:
 
     def descend(self, theta: np.ndarray, steps: int, tolerance: float = 1e-14) -> np.ndarray:
         theta = np.clip(theta, self.low, self.high)
-        if self.cost(theta) >= HUGE**2:
+        if not steps or self.cost(theta) >= HUGE**2:
             return theta
         if self.in_logs and self.linear.any():
             # A coefficient's logarithm trades off linearly with the exponents beside it.

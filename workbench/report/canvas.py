@@ -61,8 +61,8 @@ def panels(
     ]
     grid = [figure.add_axes(box) for box in boxes]
     for axes in grid:
-        for axis, shift, place in ((axes.xaxis, (0, -0.28), (0.5, 0)), (axes.yaxis, (-0.58, 0), (0, 0.5))):
-            axis.set_label_coords(*place, axes.transAxes + ScaledTranslation(*shift, figure.dpi_scale_trans))
+        axes.xaxis.set_label_coords(0.5, 0, axes.transAxes + ScaledTranslation(0, -0.28, figure.dpi_scale_trans))
+        axes.yaxis.set_label_coords(0, 0.5, axes.transAxes + ScaledTranslation(-0.58, 0, figure.dpi_scale_trans))
     return figure, grid
 
 

@@ -13,6 +13,7 @@ from .space import Input
 from .units import convert, split_quantity
 
 MAX_ROWS = 20_000_000
+ROUNDING = 0.03  # how far a ratio may be from its dimensions
 
 
 class Rows(NamedTuple):
@@ -50,7 +51,10 @@ class InputReader:
         sources = self.match(list(given))
         if len(sources) < len(given):
             raise unknown("input", next(name for name in given if name not in sources.values()), self.accepted)
-        arrays = {name: np.asarray(given[source]) for name, source in sources.items()}
+        try:
+            arrays = {name: np.asarray(given[source]) for name, source in sources.items()}
+        except ValueError:
+            raise InputError("Each input must be a number, or an array whose rows have one length.") from None
         shape = _common_shape(arrays)
         units = {name: units.get(source, "") for name, source in sources.items()}
         rows = Rows({}, shape, [], [])
@@ -58,7 +62,7 @@ class InputReader:
             if entry.levels and entry.name in arrays:
                 rows.values[entry.name] = _levels(entry, _flat(arrays[entry.name], shape), rows.errors)
                 continue
-            values = _flat(self._numeric(entry, arrays, units, rows.notes), shape)
+            values = _flat(self._numeric(entry, arrays, units, rows), shape)
             rows.values[entry.name] = values
             if values.size and not (values.min() > 0 and values.max() < np.inf):
                 rows.errors.extend(self._faults(entry.name, values))
@@ -66,16 +70,20 @@ class InputReader:
             rows.errors.extend(self.family.impossible(rows.values))
         return rows
 
-    def _numeric(self, entry: Input, arrays: dict[str, np.ndarray], units: dict[str, str], notes: list[Flag]) -> Any:
-        name = entry.name
+    def _numeric(self, entry: Input, arrays: dict[str, np.ndarray], units: dict[str, str], rows: Rows) -> Any:
+        name, shape, notes = entry.name, rows.shape, rows.notes
+        derived = self._from_dimensions(name, arrays, units)
         if name in arrays:
-            return _numbers(name, arrays[name], units[name], entry.unit)[0]
-        for top, bottom, factor in self.ratios.get(name, ()):
-            if top in arrays and bottom in arrays:
-                (over, has_unit), (under, also) = (_numbers(n, arrays[n], units[n], "m") for n in (top, bottom))
-                if has_unit != also:
-                    raise InputError(f"Give a unit for both {top} and {bottom}, or for neither.")
-                return np.where(under > 0, factor * over / under, np.nan)
+            values = _numbers(name, arrays[name], units[name], entry.unit)[0]
+            if derived is not None:
+                differs = _flat(np.abs(derived / values - 1) > ROUNDING, shape)
+                notes.append(Flag(differs, f"{name} disagrees with the dimensions, and was used in their place"))
+            if name == "Pr" and values.ndim and entry.default:  # a blank Pr must not cost the row its friction
+                notes.append(Flag(_flat(np.isnan(values), shape), f"Pr = {entry.default:g} was assumed"))
+                values = np.where(np.isnan(values), entry.default, values)
+            return values
+        if derived is not None:
+            return derived
         partial = [way for way in self.ratios.get(name, ()) if way.top in arrays]
         if entry.default is None or partial:
             ways = "".join(f", or {way.top} and {way.bottom}" for way in self.ratios.get(name, ()))
@@ -83,6 +91,15 @@ class InputReader:
         if name not in MAY_BE_ZERO or entry.default:
             notes.append(Flag(True, f"{name} = {entry.default:g} was assumed"))
         return np.asarray(entry.default, dtype=float)
+
+    def _from_dimensions(self, name: str, arrays: dict[str, np.ndarray], units: dict[str, str]) -> Any:
+        for top, bottom, factor in self.ratios.get(name, ()):
+            if top in arrays and bottom in arrays:
+                (over, has_unit), (under, also) = (_numbers(n, arrays[n], units[n], "m") for n in (top, bottom))
+                if np.any((has_unit != also) & np.isfinite(over + under)):
+                    raise InputError(f"Give a unit for both {top} and {bottom}, or for neither.")
+                return np.where(under > 0, factor * over / under, np.nan)
+        return None
 
     def _faults(self, name: str, values: np.ndarray) -> list[Flag]:
         faults = [Flag(~np.isfinite(values), f"{name} is missing or not a finite number")]
@@ -109,13 +126,14 @@ def _flat(values: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
     return (values if values.shape == shape else np.broadcast_to(values, shape)).reshape(-1)
 
 
-def _numbers(name: str, values: np.ndarray, unit: str, wanted: str) -> tuple[np.ndarray, bool]:
-    """The values in the wanted unit, with NaN for what is not a number, and whether a unit was given."""
+def _numbers(name: str, values: np.ndarray, unit: str, wanted: str) -> tuple[np.ndarray, Any]:
+    """The values in the wanted unit, with NaN for what is not a number, and which of them had a unit."""
     if values.dtype.kind in "fiu":
         return convert(values.astype(float), unit, wanted, name), bool(unit)
     parsed = [split_quantity(str(item)) or (np.nan, "") for item in values.flat]
     numbers = [convert(number, own or unit, wanted, name) for number, own in parsed]
-    return np.array(numbers, dtype=float).reshape(values.shape), bool(unit) or any(own for _, own in parsed)
+    with_unit = np.array([bool(own or unit) for _, own in parsed], dtype=bool)
+    return np.array(numbers, dtype=float).reshape(values.shape), with_unit.reshape(values.shape)
 
 
 def _levels(entry: Input, values: np.ndarray, errors: list[Flag]) -> np.ndarray:

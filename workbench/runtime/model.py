@@ -40,6 +40,12 @@ class Model:
         self.reader = InputReader(self.inputs, self.family)
         self.outputs = list(dict.fromkeys([fit.target for fit in fits] + list(OUTPUTS if self.family else ())))
 
+    @property
+    def unfitted(self) -> set[str]:
+        """Which of "f_darcy" and "Nu" come from the family's correlation alone."""
+        fitted = [basis_of(fit.target) for fit in self.fits if fit.target in (*FRICTION_OUTPUTS, *HEAT_OUTPUTS)]
+        return {"f_darcy", "Nu"}.difference(*fitted) if self.family else set()
+
     def _gather_inputs(self) -> list[Input]:
         inputs: dict[str, Input] = {}
         for entry in (entry for fit in self.fits for entry in fit.inputs):
@@ -74,7 +80,7 @@ class Model:
             flags = errors + [flag._replace(rows=flag.rows & ~failed) for flag in flags]
             for name, values in results.items():
                 results[name] = blanked(values, failed)
-        table = {**x, **results, "note": join_notes(flags, rows)}
+        table = {**x, **results, **x, "note": join_notes(flags, rows)}
         return {name: values.reshape(shape) if shape else values.item() for name, values in table.items()}
 
     def _explain(self, rows: np.ndarray, x: Mapping[str, np.ndarray]) -> list[Flag]:
@@ -103,6 +109,8 @@ class Model:
                 # Far from the data the model is its prior, and can be no surer than that.
                 prior_width = np.max([widths[part] for part in basis], axis=0)
                 half_width = np.maximum(half_width, (1 - np.exp(-distance * distance)) * prior_width)
+            elif self.family and fit.target in OUTPUTS and not on_data.all():
+                half_width = np.hypot(half_width, _drift(fit, self.family, x, value))
             level = CORRELATION if fit.origin == "synthetic" else DATA
             support = np.maximum(support, np.where(on_data, level, off_data))
             bands[fit.target] = Band(value, half_width, fit.is_log)
@@ -111,6 +119,10 @@ class Model:
         if self.family:
             flags += self._add_family_outputs(self.family, x, bands, widths) + stated
             results = {"regime": self.family.regime(x), **(self.family.describe(x) if self.family.describe else {})}
+            if self.fits and self.unfitted:
+                results["published_support"] = SUPPORT[
+                    CORRELATION + published.extrapolating(stated, self.unfitted, rows)
+                ]
         valid = np.ones(rows, dtype=bool)
         for name, (value, half_width, is_log) in bands.items():
             spread = np.exp(np.minimum(half_width, WIDEST)) if is_log else half_width
@@ -138,6 +150,24 @@ class Model:
         width = np.hypot(heat.half_width, friction.half_width / 3)
         bands.setdefault("tef", Band(enhancement(heat.value, friction.value), width))
         return flags
+
+
+def _drift(fit: Fit, family: Family, x: Mapping[str, np.ndarray], value: np.ndarray) -> np.ndarray:
+    """How far, in the logarithm, a fit has left the correlation's course since the edge of its data.
+
+    A power law knows nothing of the next flow regime. The correlation does, and the interval must reach it.
+    """
+    edge = {**x, **{e.name: np.clip(x[e.name], e.low, e.high) for e in fit.inputs if not e.levels}}
+    ratio = (
+        value / fit.estimate(edge, len(value)).value * family.output(fit.target, edge) / family.output(fit.target, x)
+    )
+    return np.nan_to_num(np.abs(np.log(ratio)))
+
+
+def weakest_support(answer: Mapping[str, Any]) -> str:
+    """Over all rows and all outputs, fitted or not."""
+    found = {level for key in ("support", "published_support") for level in np.ravel(answer.get(key, ()))}
+    return next(str(level) for level in SUPPORT[::-1] if level in found)
 
 
 def blanked(values: np.ndarray, rows: np.ndarray) -> np.ndarray:

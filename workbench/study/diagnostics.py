@@ -10,6 +10,7 @@ from ..models.residual import evaluate
 from ..models.sample import percent_errors
 from ..models.solver import MAD_TO_DEVIATION
 from ..physics.family import FRICTION_OUTPUTS
+from ..runtime.names import standard_name
 from .intervals import FEWEST_FOR_A_PROMISE
 from .problem import list_rows
 from .result import FitResult
@@ -17,7 +18,7 @@ from .result import FitResult
 FALSE_ALARMS = 0.01  # the chance that normal scatter alone gives a table a suspected outlier
 SMALLEST_OUTLIER = 1.0  # percent
 FACTOR_OF_FOUR = (3.0, 5.3)
-POOR_SCORE = 25.0  # percent
+POOR_SCORE, TOO_GOOD = 25.0, 0.05  # percent
 
 
 def diagnose(result: FitResult) -> None:
@@ -34,6 +35,15 @@ def diagnose(result: FitResult) -> None:
         warnings.append(f"Suspected outliers: {rows}. {cure}")
     if problem.form is not None and not result.outcomes.get("form", result.winner).fitted.constants:
         warnings.append("The formula has no free parameter. If its numbers came from these rows, its score is no test.")
+    for name in (
+        spec.name for spec in problem.sample.inputs if spec.offset and standard_name(spec.name) in ("p_d", "p")
+    ):
+        rows = list_rows(problem.rows[problem.x[name] == 0])
+        warnings.append(f"{name} is zero in {rows}. A smooth tube is no coil of zero pitch: fit it apart.")
+    if not (spec.inputs or spec.form or spec.family or spec.refit) and (result.cv_mape or 1) < TOO_GOOD:
+        warnings.append(
+            "The fit is almost exact. If an input was computed from the target, leave it out with --inputs."
+        )
     if (problem.origins == "synthetic").all():
         warnings.append("Every row is synthetic, so the scores show only how well their source is reproduced.")
     elif spec.synthetic or (problem.origins == "synthetic").any():
@@ -51,6 +61,11 @@ def _validation_warnings(result: FitResult) -> list[str]:
         sweep = result.problem.geometries.sweep
         warnings.append(
             f"There is one geometry, so it was validated on blocks of {sweep}. That says nothing of another."
+        )
+    elif result.problem.geometries.is_random:
+        warnings.append(
+            "Hardly any rows share a geometry, so the split is random. If rows do come from the same tubes, "
+            "the scores are too good: name the tubes with --group."
         )
     elif count < FEWEST_FOR_A_PROMISE:
         warnings.append(

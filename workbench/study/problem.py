@@ -24,6 +24,7 @@ from .variables import Variable
 
 ORIGINS = ("measured", "cfd", "synthetic")
 FEWEST_ROWS = 3
+LARGEST = 1e30
 
 
 @dataclass(frozen=True)
@@ -82,11 +83,13 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
     y, x = target.values[keep], {entry.name: entry.values[keep] for entry in inputs}
     rows, origins = table.row_numbers[keep], _origins(table, spec)[keep]
     loss = _loss(spec, target.name, y, rows, warnings)
+    _check_names_and_sizes(target.name, {target.name: y, **x, "the uncertainty": spread[keep]}, family)
     weights = ((y if loss == "log" else 1.0) / spread[keep]) ** 2 if spec.uncertainty else np.ones(len(y))
     made = origins == "synthetic"
     if made.any() and not made.all():  # however many there are, they never outweigh the real rows
         weights = np.where(made, weights * min(1.0, weights[~made].sum() / weights[made].sum()), weights)
-    geometries = find_geometries(x, {k: v[keep] for k, v in groups.items()}, family.geometry if family else ())
+    given, hints = ({k: v[keep] for k, v in named.items()} for named in (groups, variables.geometry_hints(table, x)))
+    geometries = find_geometries(x, made if made.all() else ~made, given, hints, family.geometry if family else ())
     described = [describe_input(entry.name, x[entry.name], entry.unit, entry.default) for entry in inputs]
     is_log = loss == "log" or bool(y.min() > 0 and (family or standard_name(target.name) in OUTPUTS))
     sample = Sample(
@@ -117,6 +120,20 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
         list(table.notes),
         warnings,
     )
+
+
+def _check_names_and_sizes(target: str, columns: dict[str, np.ndarray], family: Family | None) -> None:
+    taken = {"support", "note", f"{target}_low", f"{target}_high", *(("regime", "tsp_class") if family else ())}
+    for name, values in columns.items():
+        if name in taken:
+            raise InputError(
+                f"Predictions have their own '{name}', so no target or input can be called that. Rename it."
+            )
+        size = 0.0 if values.dtype == object else float(np.abs(values).max())
+        if size and not 1 / LARGEST < size < LARGEST:
+            raise InputError(
+                f"{name} is of the order of {size:.0e}; a fit takes {1 / LARGEST:g} to {LARGEST:g}. Rescale it."
+            )
 
 
 def _with_defaults(spec: FitSpec, table: Table) -> FitSpec:

@@ -12,6 +12,7 @@ from ..models.sample import Fitted, percent_errors
 from ..physics import FAMILIES
 from ..runtime import Fit, Model
 from ..runtime.space import Input
+from .geometries import is_flow
 from .intervals import Interval, support_points
 from .problem import Problem
 
@@ -157,6 +158,8 @@ class FitResult:
             if not spec.levels:
                 values = sample.columns[spec.name]
                 defaults = {"Pr": float(f"{np.median(values):.4g}"), **family.defaults} if family else {}
+                if np.ptp(values) == 0 and not family:  # it has no effect, so it need not be asked for
+                    defaults[spec.name] = float(values[0])
                 spec = spec._replace(low=float(values.min()), high=float(values.max()), default=defaults.get(spec.name))
             inputs.append(spec)
         return inputs
@@ -165,8 +168,7 @@ class FitResult:
         """What every prediction of the model should repeat."""
         problem, count = self.problem, self.geometry_count
         notes = [problem.spec.caution] if problem.spec.caution else []
-        geometric = sum(not spec.levels and spec.low < spec.high for spec in problem.sample.inputs)
-        geometric -= sum(name in problem.x and problem.sample.varies(name) for name in ("Re", "Pr"))
+        geometric = sum(spec.low < spec.high and not is_flow(spec.name) for spec in self._inputs)
         if not problem.geometries.in_blocks and geometric > 2 and count < THIN_EVIDENCE * geometric:
             notes.append(f"{count} designs in {geometric} variables are thin evidence, so this model is a weak guide")
         if self._support["origin"] == "synthetic":

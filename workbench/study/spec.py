@@ -8,6 +8,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat,
 
 from ..data.catalogue import STUDIES, locate, read_toml
 from ..physics import InputError, unknown
+from ..runtime.rows import split_assignments
 
 Checked = TypeVar("Checked", bound=BaseModel)
 
@@ -16,6 +17,20 @@ def _split(value: Any) -> Any:
     return [part.strip() for part in value.split(",") if part.strip()] if isinstance(value, str) else value
 
 
+def _pairs(value: Any) -> Any:
+    """A dict, from the command line's "a=1,b=2" or several of those."""
+    texts = [value] if isinstance(value, str) else value
+    if not isinstance(texts, list):
+        return value
+    return split_assignments([part for text in texts for part in _split(str(text))])
+
+
+def _limits(value: Any) -> Any:
+    low, colon, high = str(value).partition(":")
+    return (low or "-inf", high or "inf") if colon else value
+
+
+_PAIRS = BeforeValidator(_pairs)
 Names = Annotated[list[str], BeforeValidator(_split)]
 
 
@@ -29,15 +44,16 @@ class FitSpec(BaseModel):
     models: Names | None = None
     form: str | None = None
     refit: str | None = None
-    start: dict[str, FiniteFloat] = {}
-    fix: dict[str, FiniteFloat] = {}
-    bounds: dict[str, tuple[float, float]] = {}
+    start: Annotated[dict[str, FiniteFloat], _PAIRS] = {}
+    fix: Annotated[dict[str, FiniteFloat], _PAIRS] = {}
+    bounds: Annotated[dict[str, Annotated[tuple[float, float], BeforeValidator(_limits)]], _PAIRS] = {}
     loss: Literal["log", "absolute"] | None = None
     uncertainty: str | None = None
     robust: bool = False
     friction: Literal["darcy", "fanning"] | None = None
     origin: Literal["measured", "cfd", "synthetic"] = "measured"
-    where: dict[str, str | float] = {}
+    where: Annotated[dict[str, str | float], _PAIRS] = {}
+    define: Annotated[dict[str, str | float], _PAIRS] = {}  # constants, and other names for columns
     synthetic: int = Field(0, ge=0, le=100_000)
     pick: int | None = Field(None, ge=1)
     cv: Literal["auto", "none"] = "auto"

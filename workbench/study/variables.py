@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
 
-from ..data.table import Column, Table
+from ..data.headers import names_a_geometry
+from ..data.table import DEFINE_HINT, Column, Table
 from ..formula import Expr, column, parse
 from ..models.formulas import PUBLISHED
 from ..physics import Family, InputError
@@ -14,11 +16,27 @@ from ..physics.family import ASSUMED_PR, OUTPUTS
 from ..runtime.inputs import ratios_for
 from ..runtime.names import standard_name
 from ..runtime.units import convert, find_unit, si_name
+from .geometries import is_flow
 
 MAX_LEVELS = 30
 MAX_INPUTS = 30
 MOSTLY_EMPTY = 0.5
 CUSTOMARY_CONSTANTS = frozenset("abcmnkABCK")  # never matched to a column of the other case
+_RESULT_WORDS = {
+    "f",
+    "nu",
+    "nusselt",
+    "friction",
+    "tef",
+    "pec",
+    "tpf",
+    "st",
+    "stanton",
+    "htc",
+    "colburn",
+    "coefficient",
+}
+_SIZES = {"p_d", "e_d", "ks_d", "twist_ratio", "thickness_ratio", "curvature", "gamma", "p", "e", "ks", "delta"}
 _BOOKKEEPING = re.compile(r"(?i)u_.+|origin|notes?|comments?|id|index|row|run|no\.?|#|unnamed.*|date|regime|.*_printed")
 
 
@@ -84,7 +102,9 @@ def required_input(table: Table, name: str, family: Family, reserved: Collection
     default = {"Pr": ASSUMED_PR, **family.defaults}.get(name)
     if default is None:
         ways = "".join(f", or {way.top} and {way.bottom}" for way in family.ratios.get(name, ()))
-        raise InputError(f"{table.source} has no column {name}, which {family.name} needs. Add {name}{ways}.")
+        raise InputError(
+            f"{table.source} has no column {name}, which {family.name} needs. Give {name}{ways}. {DEFINE_HINT}"
+        )
     table.note(f"There is no column {name}, so {name} = {default:g} was assumed.")
     return Variable(name, np.full(len(table), default), default=default)
 
@@ -95,12 +115,30 @@ def named_input(table: Table, name: str, family: Family | None, reserved: Collec
     return ratio or from_column(found or table.require(name, "--inputs", reserved))
 
 
+def _is_result(name: str, target: str) -> bool:
+    """Whether a column is another output, or the target in disguise, as h is for Nu."""
+    words = set(re.split(r"[\W_]+", name.lower()))
+    if standard_name(name) in ("f", *OUTPUTS) or target.lower() in words and len(target) > 1:
+        return True
+    is_physical = standard_name(target) in ("f", *OUTPUTS)
+    return is_physical and (standard_name(name) == "dp" or name in ("h", "j") or bool(words & _RESULT_WORDS))
+
+
+def geometry_hints(table: Table, inputs: Collection[str]) -> dict[str, np.ndarray]:
+    """Columns other than the inputs that tell geometries apart: labels, or else sizes."""
+    others = {name: found for name, found in table.columns.items() if name not in inputs}
+    labels = {name: found.labels() for name, found in others.items() if names_a_geometry(name)}
+    sizes = {name: found for name, found in others.items() if standard_name(name) in _SIZES and found.is_numeric}
+    return labels or {name: np.nan_to_num(found.numbers(True, strict=False)) for name, found in sizes.items()}
+
+
 def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> list[Variable]:
     """Every column that could be a cause: not another result, a label, a counter or an uncertainty."""
-    results = {"f", *OUTPUTS} | ({"dp"} if standard_name(target) in ("f", *OUTPUTS) else set())
     skipped, numeric, text = set(excluded), [], []
     for name, found in table.columns.items():
-        if found in skipped or _BOOKKEEPING.fullmatch(name) or standard_name(name) in results:
+        if found.is_numeric and names_a_geometry(name):
+            continue
+        if found in skipped or _BOOKKEEPING.fullmatch(name) or _is_result(name, target):
             continue
         if not found.is_numeric:
             text.append(Variable(name, found.labels()))
@@ -116,16 +154,20 @@ def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> lis
         x.values for x in numeric if standard_name(x.name) != "Re" and 2 * len(np.unique(x.values)) <= len(table)
     ]
     shapes = [tuple(row) for row in np.nan_to_num(np.array(repeating).T)] if repeating else [()] * len(table)
+    is_sized = any(not is_flow(x.name) and np.nanmax(x.values) > np.nanmin(x.values) for x in numeric)
     # Text that the numbers already tell apart is only a name for the geometry.
     inputs = numeric + [
         x
         for x in text
         if all(x.values) and 2 <= len(set(x.values)) <= min(8, len(table) / 3)
+        if not (is_sized and names_a_geometry(x.name))
         if len(set(zip(shapes, x.values, strict=True))) > len(set(shapes))
     ]
     if not inputs:
         raise InputError(f"{table.source} has no column to use as an input. Name one with --inputs.")
-    table.note(f"The inputs were taken to be {', '.join(x.name for x in inputs)}. Choose others with --inputs.")
+    names = [x.name for x in inputs]
+    left = ", ".join(name for name, found in table.columns.items() if found not in skipped and name not in names)
+    table.note(f"The inputs are {', '.join(names)}{left and f', and not {left}'}. Choose others with --inputs.")
     return inputs
 
 
@@ -180,6 +222,9 @@ def bind_form(
     for name in expr.names("param"):
         if name not in bound and name not in parameters and len(name) > 1 and standard_name(name):
             table.require(name, f"--form (if {name} is a parameter, give it a --start)")
+        close = get_close_matches(name, table.columns, 1, 0.75) if len(name) > 2 and name not in bound else []
+        if close and name not in parameters:
+            table.note(f"{name} is no column, so it was fitted as a parameter. Did you mean {close[0]}?")
     return expr.substitute("param", bound), list(used.values())
 
 

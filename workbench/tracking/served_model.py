@@ -15,7 +15,7 @@ class TubeModel(PythonModel):
 
         self.model = read_model(context.artifacts["model"])
 
-    def predict(self, context: Any, model_input: Any, params: Any = None) -> Any:
+    def predict(self, context: Any, model_input: pd.DataFrame, params: Any = None) -> pd.DataFrame:
         frame = pd.DataFrame(model_input if not isinstance(model_input, dict) else _as_columns(model_input))
         try:
             names = self.model.reader.match([str(name) for name in frame.columns]).values()
