@@ -150,6 +150,8 @@ def default_inputs(table: Table, target: str, excluded: Iterable[Column]) -> lis
             or not np.array_equal(np.diff(found.numbers()), np.ones(len(table) - 1))
         ):
             numeric.append(from_column(found))
+    if standard_name(target) in ("f", *OUTPUTS) and any(standard_name(x.name) == "Re" for x in numeric):
+        numeric = [x for x in numeric if not (x.unit and is_flow(x.name))]  # Re and Pr already hold these
     repeating = [
         x.values for x in numeric if standard_name(x.name) != "Re" and 2 * len(np.unique(x.values)) <= len(table)
     ]

@@ -18,7 +18,7 @@ from .shapes import axes_of
 from .tidying import polish, tidy, without_redundancy
 from .writing import Formula, renamed
 
-EVALUATIONS = 60_000  # of a shape on the rows; Operon gets as many
+EVALUATIONS = 45_000  # of a shape on the rows; Operon gets as many
 SEARCH_ROWS, POLISH_ROWS = 400, 2000
 OPERON_FEWEST_ROWS = 30  # fewer cannot support a formula beyond the shapes
 LONGEST_FRONT = 10
