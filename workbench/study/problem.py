@@ -18,7 +18,9 @@ from ..runtime.names import standard_name
 from ..runtime.space import numeric_columns
 from ..runtime.units import convert
 from . import variables
+from .binding import bind_form
 from .geometries import Geometries, find_geometries
+from .guessing import default_inputs, geometry_hints
 from .spec import FitSpec
 from .variables import Variable
 
@@ -88,7 +90,7 @@ def prepare(table: Table, spec: FitSpec) -> Problem:
     made = origins == "synthetic"
     if made.any() and not made.all():  # however many there are, they never outweigh the real rows
         weights = np.where(made, weights * min(1.0, weights[~made].sum() / weights[made].sum()), weights)
-    given, hints = ({k: v[keep] for k, v in named.items()} for named in (groups, variables.geometry_hints(table, x)))
+    given, hints = ({k: v[keep] for k, v in named.items()} for named in (groups, geometry_hints(table, x)))
     geometries = find_geometries(x, made if made.all() else ~made, given, hints, family.geometry if family else ())
     described = [describe_input(entry.name, x[entry.name], entry.unit, entry.default) for entry in inputs]
     is_log = loss == "log" or bool(y.min() > 0 and (family or standard_name(target.name) in OUTPUTS))
@@ -166,7 +168,7 @@ def _find_inputs(table: Table, spec: FitSpec, family: Family | None, target: str
     found = {name: variables.required_input(table, name, home, reserved) for name, home in needed}
     form = None
     if spec.form:
-        form, used = variables.bind_form(spec.form, table, family, {*spec.start, *spec.fix, *spec.bounds})
+        form, used = bind_form(spec.form, table, family, {*spec.start, *spec.fix, *spec.bounds})
         found |= {entry.name: entry for entry in used if entry.name not in found}
         if PUBLISHED in form.names("input") and PUBLISHED not in found and target not in OUTPUTS:
             raise InputError(f"The family has no published value of {target}, only of {', '.join(OUTPUTS)}.")
@@ -179,7 +181,7 @@ def _find_inputs(table: Table, spec: FitSpec, family: Family | None, target: str
     if not found:
         names = [spec.target, target, *(spec.group or ()), *spec.where, *filter(None, [spec.uncertainty])]
         excluded = [column for name in names if (column := table.find(name))]
-        found = {entry.name: entry for entry in variables.default_inputs(table, target, excluded)}
+        found = {entry.name: entry for entry in default_inputs(table, target, excluded)}
     if target in found or any(table.find(name) is table.find(spec.target) is not None for name in found):
         raise InputError(f"{target} is the target, so it cannot also be an input or stand in the formula.")
     if len(found) > variables.MAX_INPUTS:
