@@ -167,3 +167,8 @@ def test_wire_coils_are_refitted_regime_by_regime():
     summary = fit(rows, "f_darcy", refit="wire-coil").to_dict()["refit"]
     assert summary["regimes"][0]["refit"] < 2 < 15 < summary["regimes"][0]["published"]
     assert summary["constants"]["wire-coil-1.1.C2"]["status"] == "kept"
+
+
+def test_a_barely_felt_term_keeps_its_published_constants():
+    result = fit("wire-coil-friction", "f_darcy", refit="wire-coil", synthetic=400)
+    assert result.outcomes["refit"].fitted.parameters["wire-coil-1.11.b2"]["value"] == -9.528

@@ -184,7 +184,7 @@ def _evolve(land: Landscape, ranked: np.ndarray) -> None:
 def _sample_with_optuna(land: Landscape, ranked: np.ndarray) -> None:
     import optuna
 
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    optuna.logging.set_verbosity(optuna.logging.ERROR)
     names = [str(axis) for axis in range(ranked.shape[1])]
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=land.problem.seed))
     for point in ranked[:10]:

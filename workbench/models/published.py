@@ -21,6 +21,7 @@ LONGEST_PRINTED = 120  # nodes
 # A constant is refitted only if this share of its effect is its own, and not that of those before it.
 INDEPENDENT_SHARE = 0.02
 ROWS_PER_CONSTANT = 2
+LOOSE_ERROR = 0.25  # a standard error above this, and above the published value, says nothing of a constant
 
 
 def has_prior(sample: Sample) -> bool:
@@ -94,8 +95,14 @@ def fit_refit(name: str, sample: Sample, controls: Controls) -> Fitted:
     expr, old = refit_template(name, sample)
     start = {**old, **controls.start, **controls.fixed}
     free = _determinable(expr, sample, start, [key for key in old if key not in controls.fixed], name)
-    held = {key: value for key, value in start.items() if key not in free}
-    fitted = fit_form(expr, sample, replace(controls, start=start, fixed=held, search=False, steps=200))
+    while True:
+        held = {key: value for key, value in start.items() if key not in free}
+        fitted = fit_form(expr, sample, replace(controls, start=start, fixed=held, search=False, steps=200))
+        # A term that the rows barely feel can run away, and then explode where there are no rows.
+        loose = [key for key in free if (fitted.parameters[key]["stderr"] or 0) > max(abs(old[key]), LOOSE_ERROR)]
+        if not loose or len(free) == 1:
+            break
+        free.remove(loose[-1])
     fitted.uses_prior = name in FAMILIES
     for key, value in old.items():
         kept = key in held and key not in controls.fixed

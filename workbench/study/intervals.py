@@ -51,4 +51,6 @@ def calibrate(misses: np.ndarray, distances: np.ndarray, groups: np.ndarray, fol
     covered = sum(
         np.count_nonzero(scores[fold] <= _half_width(scores[~fold], len(np.unique(groups[~fold])))) for fold in folds
     )
-    return Interval(_half_width(scores, len(np.unique(groups))), reference, covered / len(scores) if folds else None)
+    return Interval(
+        _half_width(scores, len(np.unique(groups))), reference, float(covered / len(scores)) if folds else None
+    )

@@ -1,5 +1,6 @@
 """Run independent tasks here, on local processes or on a Dask cluster, with the same results."""
 
+import signal
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, partial
 from typing import Any
@@ -26,6 +27,11 @@ def _run(position: int, task: Task) -> tuple[int, Any]:
     return position, task[0](*task[1])
 
 
+def _ignore_ctrl_c() -> None:
+    """The parent gets it too, and stops its workers without a traceback from each."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 class Scheduler:
     def __init__(self, jobs: int = -1, address: str | None = None) -> None:
         if jobs == 0 or jobs < -1:
@@ -42,7 +48,13 @@ class Scheduler:
             else:
                 from joblib import Parallel, delayed
 
-                parallel = Parallel(self.jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+                parallel = Parallel(
+                    self.jobs,
+                    return_as="generator_unordered",
+                    batch_size=1,
+                    max_nbytes=None,
+                    initializer=_ignore_ctrl_c,
+                )
                 yield from parallel(delayed(_run)(position, task) for position, task in enumerate(tasks))
 
     def _on_cluster(self, tasks: Sequence[Task]) -> Iterator[tuple[int, Any]]:

@@ -32,7 +32,7 @@ def tuned_trees(sample: Sample, prior: Expr, trials: int, seed: int) -> Fitted:
             total += np.abs(missed).sum() * boosting.size
         return total / rows
 
-    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    optuna.logging.set_verbosity(optuna.logging.ERROR)  # at WARNING, Ctrl-C prints a traceback
     study = optuna.create_study(sampler=optuna.samplers.TPESampler(seed=seed, n_startup_trials=6))
     study.enqueue_trial(DEFAULT_SETTINGS)
     study.optimize(error, n_trials=trials)

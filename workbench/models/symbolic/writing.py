@@ -90,10 +90,7 @@ class Writer:
     def _sum(self, terms: list[Parts], signs: tuple[int, ...], level: float, bare_first: bool = False) -> Expr:
         total = self._joined(terms[0]._replace(level=terms[0].level + level), bare=bare_first)
         for term, sign in zip(terms[1:], signs[1:], strict=True):
-            starts_with_one = bare_first and not terms[0].above and not terms[0].below
-            written = (self._transition(term, level) if starts_with_one else None) or self._joined(
-                term._replace(level=term.level + level)
-            )
+            written = self._transition(term, level) or self._joined(term._replace(level=term.level + level))
             total = total + written if sign > 0 else total - written
         return total
 
