@@ -3,10 +3,13 @@ VENV := .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: run test test-large test-lowest lint
+.PHONY: app run test test-large test-lowest lint
 
 run: $(VENV)/.installed
 	$(BIN)/workbench run
+
+app: $(VENV)/.installed
+	$(BIN)/workbench app
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -n 2 --dist loadgroup

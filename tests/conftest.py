@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -15,6 +16,7 @@ import pandas as pd
 import pytest
 import scipy.linalg  # noqa: F401  (its BLAS must be loaded to be limited)
 from hypothesis import settings
+from playwright.sync_api import sync_playwright
 from threadpoolctl import threadpool_limits
 
 from workbench import cli
@@ -24,6 +26,7 @@ from workbench.report import page
 
 ROOT = Path(__file__).parents[1]
 PUBLIC_DATA = ROOT.parent / "shared" / "public-data"
+RIGS = ROOT / "tests" / "rigs"
 WORKBENCH = [sys.executable, "-m", "workbench"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -99,6 +102,19 @@ def power_law_rows(seed=0, geometries=6, points=8, noise=0.02):
     Re = np.tile(np.geomspace(1e3, 3e4, points), geometries)
     Nu = 0.2 * Re**0.7 * p_d**-0.3 * np.exp(noise * rng.standard_normal(len(Re)))
     return pd.DataFrame({"Re": Re, "p_d": p_d, "Nu": Nu})
+
+
+@pytest.fixture(scope="session")
+def browser():
+    """Headless Chromium under Playwright. Open a context of your own in it, and close that afterwards."""
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if program is None:
+        assert not os.environ.get("CI"), "CI must run the browser tests, and Chromium is not installed"
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=program, args=["--disable-gpu", "--disable-quic"])
+        yield chromium
+        chromium.close()
 
 
 def free_port():

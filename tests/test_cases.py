@@ -26,12 +26,14 @@ def check(case, folder, command):
         assert done.refused(*case["refuses"]), done
         return
     found = done.json
-    for path, right in case["gives"].items():
+    for path, right in case.get("gives", {}).items():
         got = pick(found, path)
         if isinstance(right, list):
             assert sorted(got) == sorted(right), path
         else:
             assert got == (pytest.approx(right, rel=0.005) if isinstance(right, float) else right), path
+    if "takes" in case:
+        assert set(case["takes"]) <= set(found["inputs"]) and not set(case["leaves"]) & set(found["inputs"])
     assert all(word in done.out + done.err for word in case.get("says", []))
 
 

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from rigs import THIN, blended_friction, coil_rig
 
-from workbench.models.curve_reading import read_curves
+from workbench.models.regimes.curve_reading import read_curves
 
 
 def read_rig(rig):

@@ -14,11 +14,11 @@ from scipy.special import iv
 
 import workbench
 from workbench import InputError
-from workbench.design.cases import load_case
-from workbench.design.marching import HeatedTube
-from workbench.design.surfaces import Surface
 from workbench.physics import PIPE, Limits, laminar_tube
 from workbench.physics.limits import Shift
+from workbench.rating.cases import load_case
+from workbench.rating.marching import HeatedTube
+from workbench.rating.surfaces import Surface
 from workbench.runtime import Model
 
 TAPE = {"model": "twisted-tape", "twist_ratio": 5, "thickness_ratio": 0.03}

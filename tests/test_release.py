@@ -78,8 +78,8 @@ def test_a_repeat_folder_repeats_its_fit(project):
 
 
 def test_study_case_and_problem_files_are_read_whole(project):
-    from workbench.design.cases import load_case
     from workbench.design.problems import load_problem
+    from workbench.rating.cases import load_case
     from workbench.study import load_study
 
     studies = [*Path("experiments").glob("*.toml"), *Path("results").glob("*/repeat/study.toml")]

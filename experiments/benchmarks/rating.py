@@ -23,8 +23,8 @@ CASES = (
 # The first rating imports the fluid library, so the least of several is the solver's own time.
 SOLVER = """
 import sys, time, workbench
-from workbench.design.cases import load_case
-from workbench.design.rating import rate
+from workbench.rating.cases import load_case
+from workbench.rating.rating import rate
 times = []
 for _ in range(4):
     began = time.process_time()

@@ -25,7 +25,7 @@ from rigs import (
 )
 
 import workbench
-from workbench.models.curve_reading import read_curves
+from workbench.models.regimes.curve_reading import read_curves
 from workbench.physics import FAMILIES
 
 LATE, EARLY = ((1.2, 2.0), (1.1, 1.5)), ((0.55, 0.85), (0.65, 0.9))  # the ranges of the two shifts

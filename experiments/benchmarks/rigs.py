@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from workbench.models.limits import with_learned_limits
+from workbench.models.regimes.limits import with_learned_limits
 from workbench.models.sample import plain_sample
 from workbench.physics import CORRELATIONS, FAMILIES
 from workbench.physics.limits import Limits, Shift

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..design import coil_ranking, coil_selection, optimizing
-from ..design.cases import CaseSource, load_case
 from ..design.coil_selection import Coil, Duty
 from ..design.experiments import next_experiments
 from ..design.operating_range import operating_range
 from ..design.problems import load_problem, problem_on
 from ..physics import WIRE_COIL, InputError, unknown
+from ..rating.cases import CaseSource, load_case
 from ..runtime import Model
 from .folders import write_folder
 from .given_models import Models, as_model

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ..data.catalogue import open_table
 from ..data.fluids import ATMOSPHERE
-from ..data.gci import grid_convergence
-from ..data.reduction import READINGS, reduce_readings
+from ..data.quantities import as_ratios, read_number, read_range
 from ..data.synthetic import find_source, synthesize
-from ..design.quantities import as_ratios, read_number, read_range
+from ..lab.gci import grid_convergence
+from ..lab.reduction import READINGS, reduce_readings
 from ..physics import Family, InputError
 from ..runtime.inputs import ratios_for
 from ..runtime.rows import split_assignments

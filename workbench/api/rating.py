@@ -8,9 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..design import rating, sweeps
-from ..design.cases import Case, CaseSource, load_case
 from ..physics import InputError
+from ..rating import rating, sweeps
+from ..rating.cases import Case, CaseSource, load_case
 from ..tables.writing import csv_bytes
 from .folders import write_folder
 from .given_models import Models, as_model

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.families import find_family
-from ..models.curve_reading import Reading, read_curves
+from ..models.regimes.curve_reading import Reading, read_curves
 from ..physics import WIRE_COIL, Family, InputError
 from ..report.regime_figures import MOST_PANELS, regime_figure
 from ..runtime.rows import as_lists

@@ -10,7 +10,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from .. import __version__
-from . import catalogue, decisions, exporting, fitting, history, inspecting, lab, predicting, regimes
+from . import catalogue, decisions, exporting, fitting, history, inspecting, lab, predicting, rating, regimes
 
 app = typer.Typer(
     add_completion=False,
@@ -19,7 +19,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (inspecting, fitting, predicting, regimes, exporting, decisions, lab, catalogue, history):
+for module in (inspecting, fitting, predicting, regimes, exporting, decisions, rating, lab, catalogue, history):
     for command in module.COMMANDS:
         app.command()(command)
 

@@ -1,16 +1,15 @@
-"""The commands that decide: `select`, `optimize`, `rate` and `suggest`."""
+"""The commands that decide: `select`, `optimize` and `suggest`."""
 
 from pathlib import Path
 from typing import Annotated
 
 from .console import cell, print_json, records, say, tell, warn
-from .decision_tables import show_rating, show_selection, show_sweep
+from .decision_tables import show_selection
 from .options import Candidate, Decimal, Encoding, Json, ModelName, Seed, Sheet, With, argument, flag, option
 from .predicting import show_point, show_rows
 
 Bounds = Annotated[list[str] | None, argument("[NAME=LOW:HIGH]...", "Bounds of inputs, or single values to hold them.")]
 SELECTION_FOLDER = Path("results/select")
-RATING_FOLDER = Path("results/rate")
 
 
 def select(
@@ -126,46 +125,6 @@ def optimize(
     warn(result["warnings"])
 
 
-def rate(
-    case: Annotated[
-        str,
-        argument(
-            "CASE",
-            "A TOML file, or wire-coil-riser, harp-collector, thermosyphon-riser, domestic-thermosyphon, "
-            "air-receiver or tapered-coil.",
-        ),
-    ],
-    changes: Annotated[
-        list[str] | None,
-        argument("[SECTION.KEY=VALUE]...", "Changes, such as flow.Re=2000, or sweeps, such as tube.tilt=20:60:5."),
-    ] = None,
-    out: Annotated[
-        Path, option("The folder for a sweep or an efficiency curve. Default: results/rate.", "DIR")
-    ] = RATING_FOLDER,
-    as_json: Json = False,
-) -> None:
-    """Rate a tube, a collector or a thermosyphon beside its plain twin."""
-    from ..api.rating import rate_or_sweep
-    from ..runtime.rows import split_assignments
-
-    found = rate_or_sweep(case, split_assignments(changes or []), out=out)
-    if isinstance(found, dict):
-        if as_json:
-            print_json(found)
-        else:
-            show_rating(found, title=found["title"] or case)
-        warn(found["warnings"])
-        if found.get("efficiency") is not None:
-            tell(f"The efficiency curve is in {out}")
-        return
-    if as_json:
-        print_json(found.rows)
-    else:
-        show_sweep(found.labels, found.rows, found.headline)
-    warn(found.warnings)
-    tell(f"The sweep's table and plot are in {out}")
-
-
 def suggest(
     model: ModelName,
     bounds: Bounds = None,
@@ -187,4 +146,4 @@ def suggest(
         say("Every geometry in these bounds has been tested.")
 
 
-COMMANDS = (select, optimize, rate, suggest)
+COMMANDS = (select, optimize, suggest)

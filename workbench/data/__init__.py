@@ -1,1 +1,1 @@
-"""Users' tables, the curated catalogue, synthetic samples, lab reduction and grid convergence."""
+"""The catalogue of what ships, family files, synthetic rows and fluids."""

@@ -1,1 +1,1 @@
-"""Decisions from a model: select a coil, optimise a geometry, rate a tube, plan the next experiment."""
+"""Decisions from a model: select a coil, optimise a geometry, plan the next experiment."""

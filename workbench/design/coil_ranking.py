@@ -3,11 +3,11 @@
 import numpy as np
 
 from ..physics import InputError
+from ..rating.cases import Case
+from ..rating.rating import Loader, Rating
 from ..runtime import Model
 from . import coil_selection
-from .cases import Case
 from .coil_selection import Coil, Duty, Row
-from .rating import Loader, Rating
 
 MAX_CANDIDATES = 500
 RATED = ("net_gain", "net_gain_percent", "efficiency", "F_R", "T_plate", "Nu_ratio", "f_ratio")

@@ -10,8 +10,7 @@ from ..physics.family import ASSUMED_PR
 from ..physics.wire_coil import ABRUPT_ZONE, without_equation
 from ..physics.wire_coil_equations import in_group
 from ..runtime import Model
-from ..runtime.model import weakest_support
-from .remarks import distinct_notes
+from ..runtime.model import distinct_notes, weakest_support
 
 Row = dict[str, Any]
 

@@ -7,7 +7,7 @@ import numpy as np
 from ..formula import Expr, column, parse_constraint
 from ..physics import InputError, unknown
 from ..runtime import Model
-from ..runtime.model import basis_of
+from ..runtime.fitted_output import basis_of
 from ..runtime.names import find_name
 from ..runtime.program import run
 from ..runtime.rows import to_records

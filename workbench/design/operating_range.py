@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..data.fluids import LibraryFluid
+from ..data.quantities import ends_of, read_number, read_range, unit_of
 from ..physics import InputError
 from ..runtime.units import find_unit, si_name
-from .quantities import ends_of, read_number, read_range, unit_of
 
 
 def operating_range(

@@ -7,10 +7,9 @@ import numpy as np
 
 from ..physics import InputError
 from ..runtime import Model
-from ..runtime.model import weakest_support
+from ..runtime.model import distinct_notes, weakest_support
 from .landscape import Cap, Landscape
 from .problems import DesignProblem
-from .remarks import distinct_notes
 from .searches import search
 
 Design = dict[str, Any]

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.quantities import as_ratios, read_range
 from ..data.synthetic import space_filling
 from ..physics import unknown
 from ..runtime import Model
 from ..runtime.space import Input
-from .quantities import as_ratios, read_range
 
 
 class Span(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.optimize import differential_evolution
 
+from ..data.quantities import read_number
 from ..physics import InputError, unknown
 from .landscape import Landscape
-from .quantities import read_number
 from .sqsd import penalised_sqsd
 
 POPULATION = 60

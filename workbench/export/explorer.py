@@ -9,7 +9,7 @@ import numpy as np
 from ..formula import as_expr, column
 from ..physics import Family
 from ..runtime import Fit, Model
-from ..runtime.model import basis_of
+from ..runtime.fitted_output import basis_of
 from ..runtime.space import Input
 from .describing import SIGNATURE, describe_family, describe_fit, describe_formula, one_line, sentence, whose
 from .examples import swept_input, typical_point

@@ -10,7 +10,7 @@ from ..formula.printing import latex_text
 from ..models.published import LONGEST_PRINTED
 from ..physics import Correlation, Family
 from ..runtime import Fit, Model
-from ..runtime.model import basis_of
+from ..runtime.fitted_output import basis_of
 from ..runtime.program import CONDITIONS
 from ..runtime.space import Input, indicator
 from .describing import SIGNATURE, describe_fit, input_line, one_line, percent, sentence, whose

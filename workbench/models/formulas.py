@@ -8,7 +8,7 @@ import numpy as np
 from ..formula import Expr, column, parameter
 from ..formula.derivatives import Differentiable
 from ..physics import InputError, unknown
-from ..schema.forms import PUBLISHED
+from ..schema.roles.formula_inputs import PUBLISHED
 from .inference import entry, infer
 from .sample import Fitted, Sample, formula_node
 from .solver import Controls, solve

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from .. import __version__
-from ..runtime.model import basis_of
+from ..runtime.fitted_output import basis_of
 from ..study import FitResult
 from . import curve_figures, effect_figures, fit_figures
 from .canvas import ORIGIN_NAMES, drawing, saved

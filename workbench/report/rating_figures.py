@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..design.sweeps import Sweep
+from ..rating.sweeps import Sweep
 from ..runtime.units import split_quantity
 from .canvas import BLUE, GREY, PALETTE, drawing, panels, saved, scale, short, top_legend
 

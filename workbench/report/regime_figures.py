@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.curve_reading import Reading
+from ..models.regimes.curve_reading import Reading
 from ..study.tube_curves import TubeCurve
 from .canvas import GREEN, GREY, ORANGE, drawing, panels, points, saved, scale, short, top_legend
 

@@ -1,8 +1,7 @@
 """A model: fitted outputs, a family's published correlations, or both."""
 
 from collections.abc import Mapping, Sequence
-from functools import reduce
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,28 +9,13 @@ from ..physics import Family, InputError, get_family
 from ..physics.correlation import named
 from ..physics.family import ASSUMED_PR, FRICTION_OUTPUTS, HEAT_OUTPUTS, Flag, enhancement
 from . import published
-from .blind_spots import doubt_of_bounds, in_untested_regime
 from .families import shared_family
 from .fit import Fit
+from .fitted_output import CORRELATION, DATA, SUPPORT, Band, basis_of, fitted_output
 from .inputs import InputReader
 from .space import Input
 
-SUPPORT = ("data", "correlation", "extrapolation")
-DATA, CORRELATION, EXTRAPOLATION = range(3)
 WIDEST = 20.0  # a half-width in the logarithm past which an interval says nothing more, and would overflow
-
-
-class Band(NamedTuple):
-    value: np.ndarray
-    half_width: np.ndarray
-    is_log: bool = True
-
-
-def basis_of(output: str) -> set[str]:
-    """Which of a family's two correlations, "f_darcy" and "Nu", an output rests on."""
-    if output == "tef":
-        return {"f_darcy", "Nu"}
-    return {"Nu"} if output in (*HEAT_OUTPUTS, "j") else {"f_darcy"}
 
 
 class Model:
@@ -136,7 +120,7 @@ class Model:
             support += published.extrapolating(stated, {"f_darcy", "Nu"}, rows)
         bands, flags = {}, []
         for fit in self.fits:
-            bands[fit.target], level, own_flags = self._fitted_output(fit, x, rows, stated, widths)
+            bands[fit.target], level, own_flags = fitted_output(fit, self.family, x, rows, stated, widths)
             support = np.maximum(support, level)
             flags += own_flags
         results: dict[Any, np.ndarray] = {}
@@ -157,31 +141,6 @@ class Model:
         if self.family and "Nu_ratio" in self.family.outputs:
             results["baseline"] = np.full(rows, self.family.baseline, dtype=object)
         return {**results, "support": named(support, SUPPORT), None: ~valid}, flags
-
-    def _fitted_output(
-        self, fit: Fit, x: Mapping[str, np.ndarray], rows: int, stated: list[Flag], widths: Mapping[str, np.ndarray]
-    ) -> tuple[Band, np.ndarray, list[Flag]]:
-        """One fit's value and interval, its level of support, and its notes. `stated` and `widths` are the family's."""
-        value, half_width, distance, on_data, flags = fit.estimate(x, rows)
-        off_data: Any = EXTRAPOLATION
-        if fit.uses_prior:
-            basis = basis_of(fit.target)
-            off_data = CORRELATION + published.extrapolating(stated, basis, rows)
-            # Far from the data the model is its prior, and can be no surer than that.
-            prior_width = reduce(np.maximum, [widths[part] for part in sorted(basis)])
-            half_width = np.maximum(half_width, (1 - np.exp(-distance * distance)) * prior_width)
-        elif fit.prior:
-            off_data = np.where(fit.within_prior(x, rows), CORRELATION, EXTRAPOLATION)
-            flags.append(Flag(~on_data, "not among the fitted data, so the value rests on the prior"))
-        elif self.family and fit.target in self.family.outputs and not on_data.all():
-            half_width = np.hypot(half_width, np.where(on_data, 0.0, _drift(fit, self.family, x, value)))
-        if fit.own_family and fit.untested_regimes:
-            untested = in_untested_regime(fit.own_family, x, fit.untested_regimes)
-            flags.append(Flag(untested, "the fitted data skip this stretch of the flow regimes"))
-            half_width = np.maximum(half_width, np.where(untested, _width_without_rows(fit, x, widths), 0.0))
-            on_data = on_data & ~untested
-        level = np.where(on_data, CORRELATION if fit.origin == "synthetic" else DATA, off_data)
-        return Band(value, half_width, fit.is_log), level, flags + [Flag(True, note) for note in fit.notes]
 
     def _notes_on_limits(self, family: Family) -> list[Flag]:
         if not family.limits.learned:
@@ -217,27 +176,6 @@ class Model:
         return flags
 
 
-def _width_without_rows(fit: Fit, x: Mapping[str, np.ndarray], widths: Mapping[str, np.ndarray]) -> np.ndarray:
-    """In a regime that it never saw, a fit is no surer than the correlation, and than the limits of that regime."""
-    assert fit.own_family is not None
-    parts = [np.hypot(widths[part], doubt_of_bounds(fit.own_family, part, x)) for part in sorted(basis_of(fit.target))]
-    return reduce(np.maximum, parts)
-
-
-def _drift(fit: Fit, family: Family, x: Mapping[str, np.ndarray], value: np.ndarray) -> np.ndarray:
-    """How far, in the logarithm, a fit has left the correlation's course since the edge of its data.
-
-    A power law knows nothing of the next flow regime. The correlation does, and the interval must reach it.
-    """
-    edge = dict(x)
-    for entry in fit.inputs:
-        if not entry.levels:
-            edge[entry.name] = np.clip(x[entry.name], entry.low, entry.high)
-    own_change = value / fit.estimate(edge, len(value)).value
-    family_change = family.output(fit.target, x) / family.output(fit.target, edge)
-    return np.nan_to_num(np.abs(np.log(own_change / family_change)))
-
-
 def weakest_support(answer: Mapping[str, Any]) -> str:
     """Over all rows and all outputs, fitted or not."""
     found = {level for key in ("support", "published_support") for level in np.ravel(answer.get(key, ()))}
@@ -269,3 +207,11 @@ def join_notes(flags: Sequence[Flag], rows: int) -> np.ndarray:
             texts = [(*texts[code // 2], message) if code % 2 else texts[code // 2] for code in np.flatnonzero(present)]
             codes = (present.cumsum() - 1)[codes]
     return np.array(["; ".join(dict.fromkeys(text)) for text in texts], dtype=object)[codes]
+
+
+def distinct_notes(notes: np.ndarray) -> list[str]:
+    """The clauses of a column of notes, each once."""
+    clauses: list[str] = []
+    for note in dict.fromkeys(notes.tolist()):
+        clauses += [clause for clause in note.split("; ") if clause and clause not in clauses]
+    return clauses

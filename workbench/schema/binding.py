@@ -10,11 +10,11 @@ from ..tables.layouts.side_by_side import stack_columns
 from ..tables.layouts.transposed import is_series
 from ..tables.table import Table
 from .dataset import Dataset, Decision, Described, Variable
-from .fields import Field
-from .for_fit import find_fit_columns
-from .for_model import find_accepted
 from .glossary import FLOW, GEOMETRY, LABEL, ORIGINS, QUANTITIES, RESULT, fold, quantity_named, words_of
-from .readings import find_errors, find_readings
+from .naming.columns import Field
+from .roles.for_fit import find_fit_columns
+from .roles.for_lab import find_errors, find_readings
+from .roles.for_model import find_accepted
 from .sheet import Sheet, split_amount
 from .wishes import Wishes
 

@@ -12,10 +12,10 @@ from ..runtime.units import split_quantity
 from ..tables.cells import is_missing
 from ..tables.table import Table, labels
 from ..tables.unit_text import is_unit
-from .fields import UNNAMED, Field, constant_field, read_fields, renamed, with_given_units, with_names
 from .glossary import GEOMETRY, LABEL, QUANTITIES, RESULT, UNCERTAINTY, UNUSED, fold, quantity_named
-from .headers import split_remarks, splits, tidy
-from .meanings import Match
+from .naming.columns import UNNAMED, Field, constant_field, read_fields, renamed, with_given_units, with_names
+from .naming.headers import split_remarks, splits, tidy
+from .naming.identify import Match
 from .units import convert, same_dimension
 from .wishes import Wishes
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.curve_reading import FEWEST_POINTS, SHORTEST_SPAN, Limit, Reading
+from ..models.regimes.curve_reading import FEWEST_POINTS, SHORTEST_SPAN, Limit, Reading
 from ..physics import Family
 from ..physics.correlation import outside
 from .tube_curves import TubeCurve

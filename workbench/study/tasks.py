@@ -7,8 +7,8 @@ import numpy as np
 
 from ..models.candidate import FitOptions
 from ..models.known import published_prior
-from ..models.limits import with_learned_limits
 from ..models.prior import Prior
+from ..models.regimes.limits import with_learned_limits
 from ..models.registry import candidate_named
 from ..models.sample import Fitted, Sample
 from ..physics import InputError

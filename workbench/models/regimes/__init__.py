@@ -1,0 +1,1 @@
+"""Find where the flow changes regime, from the rows themselves."""

@@ -1,0 +1,1 @@
+"""Rate a tube, a collector or a thermosyphon, from a case."""
