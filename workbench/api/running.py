@@ -1,9 +1,11 @@
-"""Carry out a fit or a study: read, fit, save, and track."""
+"""`run`, and the steps that it shares with `fit`: read, fit, save and track."""
 
-from collections.abc import Sequence
+from functools import partial
+from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
+from ..data.catalogue import STUDIES, shipped_names
 from ..export.wheel import build_wheel
 from ..physics import InputError
 from ..runtime import dumps
@@ -12,8 +14,12 @@ from ..tracking.recording import Recording
 from .folders import check_free, write_folder
 from .outputs import ALWAYS_WRITTEN, REPORT, folder_files
 from .preparing import prepared
-from .stored import CANDIDATES
-from .studies import ProgressBars, fit_targets, model_of
+from .progress import Progress, announce, counter
+from .result import Result
+from .stored import CANDIDATES, RESULTS
+from .studies import fit_targets, model_of
+
+WHEELS = "dist"
 
 
 def conduct(
@@ -21,7 +27,7 @@ def conduct(
     out: Path | None,
     track: bool,
     scheduler: Scheduler,
-    bars: ProgressBars | None = None,
+    progress: Progress | None = None,
     is_study: bool = False,
 ) -> list[FitResult]:
     """A result for each target. A fault in tracking becomes a warning, and never costs the results."""
@@ -29,7 +35,8 @@ def conduct(
     if out:
         check_free(out, ALWAYS_WRITTEN)
     with Recording(study.name, is_wanted=track) as recording:
-        results = fit_targets(study.name, ready, scheduler, bars)
+        results = fit_targets(study.name, ready, scheduler, partial(counter, progress))
+        announce(progress, f"Writing the report of {study.name}")
         for result in results:
             result.study = study.name if is_study else None
             result.run_id = recording.run_id()
@@ -37,6 +44,7 @@ def conduct(
                 result.folder, result.report = str(out.resolve()), str(out.resolve() / REPORT)
         recording.add_results(results, dumps(model_of(results)))  # written while the report is drawn
         files = folder_files(study, ready, results)
+        announce(progress, f"Saving {study.name}")  # the last chance to cancel
         if out:
             write_folder(out, files)
         # Each candidate's file is in that candidate's own run.
@@ -46,23 +54,54 @@ def conduct(
     return results
 
 
-def run_studies(
-    names: Sequence[str],
-    changes: dict[str, Any],
-    out: Path,
-    track: bool,
-    scheduler: Scheduler,
-    bars: ProgressBars | None,
-) -> tuple[list[FitResult], Path]:
-    """Each study into its own folder under `out`, and then all of their models into one wheel."""
-    studies = [load_study(name, changes) for name in dict.fromkeys(names)]
-    folders = [study.name for study in studies] + ["dist"]
+class Ran(NamedTuple):
+    results: list[Result]  # one for each target of each study
+    wheel: Path  # a package that holds all of their models
+
+
+def run(
+    *studies: str | PathLike[str],
+    out: str | PathLike[str] = RESULTS,
+    thorough: bool = False,
+    trials: int | None = None,
+    seed: int | None = None,
+    track: bool = False,
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Ran:
+    """Run studies, each a TOML file or a shipped study's name, and package their models as a wheel.
+
+    With no study, all the shipped ones are run.
+
+    out: the folder that gets a folder for each study, and `dist` for the wheel.
+    thorough, trials, seed: as for `fit`. They take the place of the studies' own.
+    track: record each study in MLflow.
+    jobs: how many processes fit at once, or -1 for one on each core.
+    scheduler: the address of a Dask cluster to fit on.
+    progress: a function of (step, done, total). It may raise `workbench.Cancelled`; finished studies are kept.
+    """
+    names = dict.fromkeys(map(fspath, studies)) or shipped_names(STUDIES)
+    changes = {"trials": trials, "seed": seed, "thorough": thorough or None}
+    loaded = [load_study(name, changes) for name in names]
+    folder, workers = Path(out), Scheduler(jobs, scheduler)
+    _check_before_fitting(loaded, folder)
+
+    results, models = [], []
+    for study in loaded:
+        found = conduct(study, folder / study.name, track, workers, progress, is_study=True)
+        results += [Result.of(result) for result in found]
+        models.append(model_of(found))
+    name, content = build_wheel(models)
+    write_folder(folder / WHEELS, {name: content})
+    return Ran(results, folder / WHEELS / name)
+
+
+def _check_before_fitting(studies: list[Study], out: Path) -> None:
+    """Refuse a fault of the last study before the first has taken its time."""
+    folders = [study.name for study in studies] + [WHEELS]
     for study in studies:
         if folders.count(study.name) > 1:
             raise InputError(f"Two outputs would share {out / study.name}. Rename the study's file.")
         prepared(study)
         check_free(out / study.name, ALWAYS_WRITTEN)
-    done = [conduct(study, out / study.name, track, scheduler, bars, is_study=True) for study in studies]
-    name, content = build_wheel([model_of(results) for results in done])
-    write_folder(out / "dist", {name: content})
-    return [result for results in done for result in results], out / "dist" / name

@@ -12,35 +12,38 @@ def datasets(
     as_json: Json = False,
 ) -> None:
     """List the curated data sets, or show one."""
-    from ..data.catalogue import DATASETS, card, dataset_columns, load_dataset, shipped_names
+    from ..api import catalogue
     from ..physics import InputError
-    from ..runtime.rows import to_records
 
-    if name is None:
-        if output:
-            raise InputError("--output needs the name of a data set.")
-        cards = [card(key) | {"rows": len(load_dataset(key))} for key in shipped_names(DATASETS)]
-        print_json(cards) if as_json else records(cards, ["name", "origin", "rows", "title"])
-        return
-    facts = card(name)
-    columns = dataset_columns(name)
-    with_units = {f"{key} [{facts['units'][key]}]" if key in facts["units"] else key: v for key, v in columns.items()}
+    if name is None and output:
+        raise InputError("--output needs the name of a data set.")
+    found = catalogue.datasets(name)
     if output:
-        save_rows(with_units, output, None)
+        save_rows(_columns_with_units(found), output, None)
     if as_json:
-        print_json(facts | {"rows": len(to_records(columns)), "data": to_records(columns)})
+        print_json(found)
+    elif name is None:
+        records(found, ["name", "origin", "rows", "title"])
     elif not output:
-        say(f"{facts['title']} ({facts['origin']})\nSource: {facts['source']}\nTable: {facts['table']}\n")
-        records(to_records(with_units))
-        say(
-            "\n".join(
-                [
-                    "",
-                    *(f"Note: {text}" for text in facts["notes"]),
-                    *(f"Correction: {text}" for text in facts["corrections"]),
-                ]
-            )
-        )
+        _show_dataset(found)
+
+
+def _columns_with_units(dataset: dict[str, Any]) -> dict[str, list[Any]]:
+    columns = {}
+    for name in dataset["data"][0]:
+        header = f"{name} [{dataset['units'][name]}]" if name in dataset["units"] else name
+        columns[header] = [row[name] for row in dataset["data"]]
+    return columns
+
+
+def _show_dataset(dataset: dict[str, Any]) -> None:
+    say(f"{dataset['title']} ({dataset['origin']})\nSource: {dataset['source']}\nTable: {dataset['table']}\n")
+    table(list(_columns_with_units(dataset)), (list(row.values()) for row in dataset["data"]))
+    say()
+    for text in dataset["notes"]:
+        say(f"Note: {text}")
+    for text in dataset["corrections"]:
+        say(f"Correction: {text}")
 
 
 def correlations(
@@ -49,21 +52,19 @@ def correlations(
     as_json: Json = False,
 ) -> None:
     """List the published correlations, or evaluate one."""
-    from ..data.families import correlations_of, is_family
-    from ..physics import CORRELATIONS, get_correlation
-    from ..runtime.rows import parse_assignments, to_records
-    from ..runtime.single import evaluate_correlation
+    from ..api import catalogue
+    from ..runtime.rows import parse_assignments
 
-    if name and values:
-        rows = to_records(evaluate_correlation(get_correlation(name), parse_assignments(values)))
-        print_json(rows) if as_json else records(rows)
-    elif name and not is_family(name):
-        facts = get_correlation(name).facts()
-        print_json(facts) if as_json else _show(facts)
+    found = catalogue.correlations(name, **parse_assignments(values or []))
+    if as_json:
+        print_json(found)
+    elif values:
+        records(found)
+    elif isinstance(found, dict):
+        _show(found)
     else:
-        listed = [found.facts() for found in (correlations_of(name) if name else CORRELATIONS.values())]
-        rows = [facts | {"range": _ranges(facts)} for facts in listed]
-        print_json(listed) if as_json else records(rows, ["name", "family", "output", "range", "source"])
+        rows = [facts | {"range": _ranges(facts)} for facts in found]
+        records(rows, ["name", "family", "output", "range", "source"])
 
 
 def _ranges(facts: dict[str, Any]) -> str:

@@ -102,19 +102,29 @@ def save_rows(columns: Mapping[str, Any], output: Path, source: Path | None) -> 
 
 
 @contextmanager
-def progress_bars(stay: bool = True) -> Iterator[Callable[[str], Callable[[int, int], None]]]:
-    """Bars that do not `stay` vanish at the end. In a log they become one line as each starts."""
+def progress_bars(stay: bool = True) -> Iterator[Callable[[str, int, int], None]]:
+    """A `progress` function that draws a bar for each step. In a log, bars that do not `stay` become one line each."""
     from rich.console import Console
-    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TaskID, TextColumn, TimeElapsedColumn
 
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
     console = Console(stderr=True)
-    with Progress(*columns, console=console, redirect_stdout=False, transient=not stay) as progress:
+    started: dict[str, TaskID] = {}
+    with Progress(*columns, console=console, redirect_stdout=False, transient=not stay) as bars:
 
-        def start(label: str) -> Callable[[int, int], None]:
-            if not (stay or console.is_terminal):
-                tell(f"Fitting {label}")
-            task = progress.add_task(_printable(label), total=None)
-            return lambda done, total: progress.update(task, completed=done, total=total)
+        def hide_uncounted_steps() -> None:
+            for task in bars.tasks:
+                bars.update(task.id, visible=task.completed > 0)
 
-        yield start
+        def show(step: str, done: int, total: int) -> None:
+            if step not in started:
+                hide_uncounted_steps()
+                started[step] = bars.add_task(_printable(step))
+                if not (stay or console.is_terminal):
+                    tell(step)
+            bars.update(started[step], completed=done, total=total)
+
+        try:
+            yield show
+        finally:
+            hide_uncounted_steps()

@@ -56,13 +56,20 @@ def run(
 ) -> None:
     """Run studies, and package their models as a wheel."""
     _start_tracking(context, not no_track)
-    from ..api.running import run_studies
-    from ..data.catalogue import STUDIES, shipped_names
-    from ..study import Scheduler
+    from ..api import running
 
-    names, changes = studies or shipped_names(STUDIES), {"trials": trials, "seed": seed, "thorough": thorough or None}
-    with progress_bars(stay=False) as bars, redirect_stdout(sys.stderr):
-        results, wheel = run_studies(names, changes, out, not no_track, Scheduler(jobs, scheduler), bars)
+    with progress_bars(stay=False) as progress, redirect_stdout(sys.stderr):
+        results, wheel = running.run(
+            *studies or [],
+            out=out,
+            thorough=thorough,
+            trials=trials,
+            seed=seed,
+            track=not no_track,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
     for result in results if verbose or as_json else ():
         if not as_json:
             summaries.show_leaderboard(result)
@@ -135,38 +142,40 @@ def fit(
 ) -> None:
     """Fit models to a table, and score them on left-out geometries."""
     _start_tracking(context, not no_track)
-    from ..api.running import conduct
+    from ..api import fitting
     from ..api.stored import RESULTS
     from ..api.studies import study_of
-    from ..physics import InputError
     from ..runtime.rows import split_assignments
-    from ..study import FitSpec, Scheduler, make_spec
-    from ..tracking.aliases import split_alias
-    from ..tracking.recording import register_recorded
+    from ..study import FitSpec, make_spec
 
     options = {name: value for name, value in context.params.items() if name in FitSpec.model_fields and value != ()}
     options |= {name: list(value) for name, value in options.items() if isinstance(value, tuple)}
     options["define"] = split_assignments(define or [])
-    study = study_of(data, make_spec(options), out)
-    if register:
-        split_alias(register)
-        if no_track:
-            raise InputError("--register needs tracking, so it cannot go with --no-track.")
-    with progress_bars() as bars, redirect_stdout(sys.stderr):
-        (result,) = conduct(study, out or RESULTS / study.name, not no_track, Scheduler(jobs, scheduler), bars)
-        is_recorded = result.run_id and not result.faults
-        address = register_recorded(str(result.run_id), register) if register and is_recorded else None
+    spec = make_spec(options)  # so that a fault names its flag
+    with progress_bars() as progress, redirect_stdout(sys.stderr):
+        result = fitting.fit(
+            data,
+            **options,
+            out=out or RESULTS / study_of(data, spec, None).name,
+            track=not no_track,
+            register=register,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
     if as_json:
         for note in result.notes:
             tell(f"Note: {note}")
         tell(f"Validation: {result.validation}")
         warn(result.warnings)
-        print_json(result.to_dict() | ({"registered": address} if register else {}))
+        print_json(result.to_dict() | ({"registered": result.registered} if register else {}))
         return
     summaries.show_leaderboard(result)
     summaries.show_details(result)
     warn(result.warnings)
-    say(f"Report: {near(str(result.report))}" + (f"\nRegistered: {address}" if address else ""))
+    say(f"Report: {near(str(result.report))}")
+    if result.registered:
+        say(f"Registered: {result.registered}")
     say(f"Next: {summaries.next_command(result)}")
 
 
