@@ -1,5 +1,6 @@
 """`inspect`: what each column of a table is taken to be, and why."""
 
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -7,46 +8,86 @@ from typing import Any
 import numpy as np
 
 from ..data.catalogue import open_table
-from ..physics import InputError
 from ..runtime.rows import as_lists
 from ..schema import Dataset, bind
 from ..study.spec import make_spec
 from ..tables.writing import refuse_to_replace, write_table
 from .reading import wishes_of, with_defaults
 
-OPTIONS = ("inputs", "group", "family", "uncertainty", "where", "friction", "origin")
-READING_OPTIONS = ("define", "unit", "sheet", "encoding", "decimal")
+Names = str | Sequence[str] | None
+Pairs = Mapping[str, Any] | Sequence[str] | str | None
 
 
 def inspect(
-    data: Any, target: str | None = None, *, output: str | PathLike[str] | None = None, **options: Any
+    data: Any,
+    target: str | None = None,
+    *,
+    inputs: Names = None,
+    group: Names = None,
+    family: str | None = None,
+    uncertainty: str | None = None,
+    friction: str | None = None,
+    origin: str | None = None,
+    where: Pairs = None,
+    define: Pairs = None,
+    unit: Pairs = None,
+    ignore: Names = None,
+    leave_out: str | Sequence[int] | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    output: str | PathLike[str] | None = None,
+    values: bool = False,
 ) -> dict[str, Any]:
-    """The command's JSON: the number of `rows`, and `columns` with the header, name, unit, role and reason of each.
+    """What each column of a table is taken to be: its header, name, unit, role and the reason.
 
-    `data` is a file, a DataFrame or a curated data set's name. `options` are the reading options of `fit`, such as
-    define, unit, sheet and group. With a `target`, the decisions are those that its fit would make. `output` names a
-    file for the tidy table.
+    Parameters
+    ----------
+    data : a file, a DataFrame or a curated data set's name
+    target : decide exactly as a fit of this column would
+    inputs, group : the columns to predict from, and those that name each geometry. Both are inferred if left out
+    family : look for this family's inputs
+    uncertainty : the column of the target's uncertainties
+    friction : "darcy" or "fanning", for a column called f
+    origin : "measured", "cfd" or "synthetic", for rows that state none
+    where : use only the rows with these values, as in {"rig": "B"}
+    define : constants and names for columns, as in {"d": "7mm", "twist_ratio": "y"}
+    unit : units that the sheet lacks, as in {"dp": "mbar"}. "mbar!" corrects the sheet's own
+    ignore, leave_out : columns to leave unused, and the file's numbers of rows to leave out
+    sheet, encoding, decimal : the worksheet, the encoding and the decimal mark, where they cannot be guessed
+    output : a file for the tidy table
+    values : also give `row_numbers`, and `values` with a list for each of `columns`
+
+    Returns
+    -------
+    The command's JSON: `source`, `rows`, `columns`, `constants`, `inputs`, `geometries`, `notes` and `warnings`.
     """
-    if strange := [name for name in options if name not in (*OPTIONS, *READING_OPTIONS)]:
-        raise InputError(f"inspect has no option {strange[0]}. It takes {', '.join((*OPTIONS, *READING_OPTIONS))}.")
-    spec = make_spec({"target": target or "", **options})
-    table = open_table(data, spec.sheet, spec.encoding, spec.decimal)
-    dataset = bind(table, wishes_of(with_defaults(spec, table.defaults)))
+    choices = {"target": target or "", "inputs": inputs, "group": group, "family": family, "uncertainty": uncertainty}
+    choices |= {"friction": friction, "origin": origin}
+    corrections = {"where": where, "define": define, "unit": unit, "ignore": ignore, "leave_out": leave_out}
+    spec = make_spec({**choices, **corrections})
+    table = open_table(data, sheet, encoding, decimal)
+    wishes = wishes_of(with_defaults(spec, table.defaults))
+    dataset = bind(table, wishes)
     if output is not None:
         refuse_to_replace(data, Path(output))
         write_table(Path(output), _tidy_columns(dataset))
     constants = [column for column in dataset.columns if column.is_constant]
-    values = as_lists({column.tidy_header: column.values[0] for column in constants})
-    return {
+    stated = as_lists({column.tidy_header: column.values[0] for column in constants})
+    found = {
         "source": dataset.source,
         "rows": len(dataset),
         "columns": dataset.decisions,
-        "constants": [column.decision._asdict() | {"value": values[column.tidy_header][0]} for column in constants],
+        "constants": [column.decision._asdict() | {"value": stated[column.tidy_header][0]} for column in constants],
         "inputs": [entry.name for entry in dataset.inputs],
         "geometries": _geometries(dataset),
         "notes": [note for note in dataset.notes if not note.startswith("The inputs are")],
         "warnings": [*dataset.warnings, *(column.fault for column in dataset.columns if column.fault)],
     }
+    if values:
+        columns = {str(i): column.as_read() for i, column in enumerate(dataset.columns) if not column.is_constant}
+        found |= {"row_numbers": dataset.rows.tolist(), "values": list(as_lists(columns).values())}
+    return found
 
 
 def _tidy_columns(dataset: Dataset) -> dict[str, list[Any]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, print_json, records, say, tell, warn
-from .options import Decimal, Encoding, Json, Sheet, Units, argument, option
+from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, option
 
 MOST_PRINTED_GEOMETRIES = 20
 
@@ -27,6 +27,8 @@ def inspect(
     ] = None,
     where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
     unit: Units = None,
+    ignore: Ignore = None,
+    leave_out: LeaveOut = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -52,6 +54,8 @@ def inspect(
         origin=origin,
         where=where,
         unit=unit,
+        ignore=ignore,
+        leave_out=leave_out,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,

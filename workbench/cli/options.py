@@ -27,7 +27,12 @@ Output = Annotated[Path | None, option("Write the rows to a .csv, .tsv or .xlsx 
 Sheet = Annotated[str | None, option("The worksheet of a workbook.", "NAME")]
 Encoding = Annotated[str | None, option("The file's encoding, where it cannot be guessed.", "NAME")]
 Decimal = Annotated[str | None, option("The file's decimal mark, where it cannot be guessed.", ".|,")]
-Units = Annotated[list[str] | None, option("A unit that the sheet lacks, as in dp=mbar.", "NAME=UNIT", "--unit")]
+Units = Annotated[
+    list[str] | None,
+    option("A unit that the sheet lacks, as in dp=mbar. dp=mbar! corrects its own.", "NAME=UNIT", "--unit"),
+]
+Ignore = Annotated[str | None, option("Columns to leave unused.", "A,B")]
+LeaveOut = Annotated[str | None, option("Rows to leave out, by their numbers in the file.", "12,41")]
 Jobs = Annotated[int, option("How many processes fit at once. Default: one for each core.", "N")]
 SchedulerAddress = Annotated[str | None, option("Run the tasks on this Dask cluster.", "ADDRESS")]
 NoTrack = Annotated[bool, flag("--no-track", "Do not record the run in MLflow.")]

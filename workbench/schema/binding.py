@@ -1,11 +1,13 @@
 """`bind`: a table and the user's wishes become a data set. Every column's meaning is decided here, once."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ..physics import InputError, unknown
+from ..tables.grid import list_rows
 from ..tables.layouts.side_by_side import stack_columns
 from ..tables.layouts.transposed import is_series
 from ..tables.table import Table
@@ -22,6 +24,8 @@ from .wishes import Wishes
 def bind(table: Table, wishes: Wishes) -> Dataset:
     """The rows that `wishes.where` selects, with a role and a reason for each column."""
     sheet = _open_sheet(table, wishes)
+    if wishes.leave_out:
+        sheet = Sheet(_without_rows(sheet, wishes.leave_out), wishes)
     selected = _selected(sheet, wishes)
     groups = [_named_labels(sheet, name, "--group") for name in wishes.group]
     found: dict[str, Any] = {"groups": groups}
@@ -39,7 +43,8 @@ def bind(table: Table, wishes: Wishes) -> Dataset:
         hints=_hints(sheet),
         names=_named_labels(sheet, wishes.repeats, "--repeats") if wishes.repeats else _row_names(sheet),
         known_geometry=wishes.family.geometry if wishes.family else (),
-        columns=[_described(sheet, field) for field in sheet.fields if _is_listed(sheet, field)],
+        columns=[_described(sheet, field) for field in _listed(sheet)],
+        screened=tuple(field.written for field in sheet.screened),
         notes=tuple(sheet.notes),
         warnings=tuple(sheet.warnings),
         **found,
@@ -67,6 +72,23 @@ def _open_sheet(table: Table, wishes: Wishes) -> Sheet:
         if len(curves) > 1:  # "Curve 1" and "Curve 2" hold the curves' values, and not their names
             return Sheet(stack_columns(table, [field.column for field in curves]), wishes)
     return sheet
+
+
+def _without_rows(sheet: Sheet, numbers: Collection[int]) -> Table:
+    """The table less these rows. A geometry that was filled only on such a row still holds for those below it."""
+    table = sheet.table
+    if absent := sorted(set(numbers) - set(table.row_numbers.tolist())):
+        raise InputError(f"--leave-out: {sheet.source} has no points in {list_rows(absent)}.")
+    is_kept = ~np.isin(table.row_numbers, list(numbers))
+    if not is_kept.any():
+        raise InputError(f"--leave-out: that leaves no row of {sheet.source}.")
+    columns = []
+    for field in _listed(sheet):
+        if not field.is_constant:
+            cells = [field.column.cells[source] for source in sheet.sources(field)[is_kept]]
+            columns.append(replace(field.column, cells=cells))
+    notes = [*table.notes, f"You left out {list_rows(sorted(set(numbers)))}."]
+    return replace(table, columns=columns, row_numbers=table.row_numbers[is_kept], notes=notes, as_laid_out=None)
 
 
 def _has_fractions(field: Field) -> bool:
@@ -133,10 +155,17 @@ def _row_names(sheet: Sheet) -> Variable | None:
     return Variable(field.written, sheet.labels(field, carry_down=False)) if field else None
 
 
-def _is_listed(sheet: Sheet, field: Field) -> bool:
-    """Of the remarks above a header, only those that state a known quantity are constants."""
-    is_known = field.quantity is not None and field.meaning.role in (FLOW, GEOMETRY)
-    return not field.is_constant or field in sheet.used or is_known
+def _listed(sheet: Sheet) -> list[Field]:
+    """The columns in their order, and then the constants. A remark is a constant only if it states a known quantity."""
+    fields = [*sheet.fields, *dict.fromkeys(sheet.ignored)]
+    columns = [field for field in fields if not field.is_constant]
+    columns.sort(key=lambda field: sheet.table.columns.index(field.column))
+    constants = []
+    for field in fields:
+        is_known = field.quantity is not None and field.meaning.role in (FLOW, GEOMETRY)
+        if field.is_constant and (is_known or field in sheet.used):
+            constants.append(field)
+    return columns + constants
 
 
 def _described(sheet: Sheet, field: Field) -> Described:

@@ -82,6 +82,7 @@ class Dataset:
     form: Expr | None = None
     prior_formula: Expr | None = None
     known_geometry: tuple[str, ...] = ()  # the inputs that a family says are its geometry
+    screened: tuple[str, ...] = ()  # columns that were tested against the target on all rows, which no score covers
     notes: Sequence[str] = ()
     warnings: Sequence[str] = ()
 

@@ -46,7 +46,10 @@ class Sheet:
         self.geometry_names: list[Field] = []  # those whose values, and not their headers, show them to be
         self.used: dict[Field, str] = {}  # the name that each is used under
         self.defined = set(wishes.define)
+        self.screened: list[Field] = []  # those that were tested against the target, to see if they are inputs
         self.fields = with_names(read_fields(table))
+        self.ignored = [field for name in wishes.ignore for field in self._all_called(name)]
+        self.fields = with_names([field for field in self.fields if field not in self.ignored])
         late = {name: unit for name, unit in wishes.unit.items() if name in wishes.define}
         early = {name: unit for name, unit in wishes.unit.items() if name not in late}
         self.fields = with_names(with_given_units(self.fields, early, self.source))
@@ -78,6 +81,8 @@ class Sheet:
         self.taken.append(field)
 
     def decision(self, field: Field) -> Verdict:
+        if field in self.ignored:
+            return Verdict(UNUSED, "you left it unused")
         if field in self.decided:
             return self.decided[field]
         if field.meaning.role:
@@ -86,6 +91,12 @@ class Sheet:
             return Verdict(GEOMETRY, field.meaning.reason or "it was asked for")
         role = UNUSED if field.is_numeric else LABEL
         return Verdict(role, field.meaning.reason or "its header is not in the glossary, and nothing asks for it")
+
+    def _all_called(self, name: str) -> list[Field]:
+        found = self._called(name) or self.candidates(name)
+        if not found:
+            raise self.no_column(name, "--ignore")
+        return found
 
     def _define(self, name: str, text: str, reserved: Collection[str]) -> None:
         """Give `name` to one of the columns, or to a constant such as "7mm"."""

@@ -15,6 +15,8 @@ class Wishes:
     friction: str | None = None  # what a column called f holds
     origin: str = "measured"  # of rows that state none
     where: Mapping[str, str | float] = field(default_factory=dict)
+    ignore: Sequence[str] = ()  # columns to leave unused
+    leave_out: Collection[int] = ()  # rows, by their numbers in the file
     group: Sequence[str] = ()
     # For a fit
     target: str | None = None

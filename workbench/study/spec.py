@@ -33,6 +33,7 @@ def _limits(value: Any) -> Any:
 
 _PAIRS = BeforeValidator(_pairs)
 Names = Annotated[list[str], BeforeValidator(_split)]
+RowNumbers = Annotated[list[int], BeforeValidator(lambda value: [value] if isinstance(value, int) else _split(value))]
 
 
 class FitSpec(BaseModel):
@@ -57,6 +58,8 @@ class FitSpec(BaseModel):
     where: Annotated[dict[str, str | float], _PAIRS] = {}
     define: Annotated[dict[str, str | float], _PAIRS] = {}  # constants, and other names for columns
     unit: Annotated[dict[str, str], _PAIRS] = {}  # units that the sheet lacks
+    ignore: Names = []  # columns to leave unused
+    leave_out: RowNumbers = []
     synthetic: int = Field(0, ge=0, le=100_000)
     pick: int | None = Field(None, ge=1)
     cv: Literal["auto", "none"] = "auto"

@@ -158,19 +158,23 @@ def renamed(field: Field, name: str, reason: str) -> Field:
 
 
 def with_given_units(fields: list[Field], units: Mapping[str, str], source: str) -> list[Field]:
-    """The fields after --unit. A name may be a header, or the quantity that a column is once it has the unit."""
+    """The fields after --unit. A name may be a header, or the quantity that a column is once it has the unit.
+
+    A unit that ends in ! corrects the sheet's own. Without it, a contradiction is taken for a slip.
+    """
     for name, text in units.items():
-        unit = bare_unit(text.strip())
+        unit, is_correction = bare_unit(text.strip().removesuffix("!")), text.strip().endswith("!")
         if unit and not is_unit(unit):
             raise InputError(f"--unit {name}: '{text}' is no unit that is known here. Write it like kPa or L/min.")
         chosen = _called(fields, name, unit)
         if not chosen:
             headers = ", ".join(field.header for field in fields)
             raise InputError(f"--unit {name}: {source} has no such column. It has {headers}.")
-        lacking = [field for field in chosen if not is_unit(field.unit)]
+        lacking = [field for field in chosen if is_correction or not is_unit(field.unit)]
         if not lacking and not all(_is_same_unit(field.unit, unit) for field in chosen):
             raise InputError(
-                f"--unit {name}={text} contradicts the sheet, which has {chosen[0].written} in {chosen[0].unit}."
+                f"--unit {name}={text} contradicts the sheet, which has {chosen[0].written} in {chosen[0].unit}. "
+                f"If the sheet is wrong, write {name}={text}!"
             )
         fields = [_with_unit(field, unit) if field in lacking else field for field in fields]
     return fields

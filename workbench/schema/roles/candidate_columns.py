@@ -109,6 +109,8 @@ class CandidateColumns:
 
     def explains(self, field: Field, *, along_curves: bool = False) -> bool:
         """Whether the column explains some of the target that the inputs so far do not."""
+        if self.target is not None and field not in self.sheet.screened:
+            self.sheet.screened.append(field)
         curves = self.curves() if along_curves and self.sweep is not None else None
         return self.target is not None and statistics.explains(
             self.values[field], self.target, self.sweep, self._others(), curves
