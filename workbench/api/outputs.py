@@ -20,8 +20,18 @@ ALWAYS_WRITTEN = (MODEL_FILE, REPORT, EXPLORER, SUMMARY, LEADERBOARD, PREDICTION
 
 
 def folder_files(study: Study, ready: Prepared, results: Sequence[FitResult]) -> dict[str, bytes]:
-    model = model_of(results)
     summaries = [result.to_dict() for result in results]
+    return {
+        **report_files(study.title, results),
+        **_repeat_folder(study, ready),
+        SUMMARY: json.dumps(summaries[0] if len(results) == 1 else summaries, indent=1, allow_nan=False).encode(),
+        **model_files(results),
+    }
+
+
+def model_files(results: Sequence[FitResult]) -> dict[str, bytes]:
+    """The model, its explorer, its rivals and its scores: what the folders of a fit and a campaign share."""
+    model = model_of(results)
     scores = [
         {"target": result.target, **row, "chosen": row["model"] == result.best}
         for result in results
@@ -29,16 +39,13 @@ def folder_files(study: Study, ready: Prepared, results: Sequence[FitResult]) ->
     ]
     candidates = dict.fromkeys(name for result in results for name in result.outcomes)
     return {
-        **report_files(study.title, results),
         EXPLORER: explorer_page(model).encode(),
-        **_repeat_folder(study, ready),
         **{f"{CANDIDATES}/{name}.json": dumps(model_of(results, name)).encode() for name in candidates},
         **{
             PREDICTIONS if i == 1 else f"predictions-{i}.csv": _predictions(result)
             for i, result in enumerate(results, 1)
         },
         LEADERBOARD: csv_bytes({key: [row[key] for row in scores] for key in scores[0]}),
-        SUMMARY: json.dumps(summaries[0] if len(results) == 1 else summaries, indent=1, allow_nan=False).encode(),
         MODEL_FILE: dumps(model).encode(),
     }
 
