@@ -24,8 +24,18 @@ from xgboost import XGBRegressor
 import workbench
 
 FOLDS = 4
-RESULTS = ("f_fanning", "j", "C_f")
-TABLES = ("strip_fins", "plain_fins", "louvered_fins", "tube_banks", "wire_wraps")
+TARGETS = {
+    "strip_fins": ("f_fanning", "j"),
+    "plain_fins": ("f_fanning", "j"),
+    "louvered_fins": ("f_fanning", "j"),
+    "tube_banks": ("f_fanning", "j"),
+    "wire_wraps": ("C_f",),
+    "ribs_f": ("f",),
+    "ribs_nu": ("Nu",),
+    "angled_ribs": ("St",),
+    "jets": ("Nu_Nu1",),
+}
+RESULTS = {target for targets in TARGETS.values() for target in targets}
 FITS: dict[str, dict[str, Any]] = {
     "`fit`": {},
     "`symbolic`": {"models": "symbolic"},
@@ -48,14 +58,13 @@ class Task(NamedTuple):
 
 
 def tasks(folder: Path) -> Iterator[Task]:
-    for name in TABLES:
+    for name, targets in TARGETS.items():
         table = pd.read_csv(folder / f"{name}.csv", converters={0: str})
         group, *others = table.columns
         inputs = [column for column in others if column not in RESULTS]
-        for target in RESULTS:
-            if target in table:
-                rows = table[[group, *inputs, target]].dropna()
-                yield Task(f"{name}, {target}", rows, target, inputs, group)
+        for target in targets:
+            rows = table[[group, *inputs, target]].dropna()
+            yield Task(f"{name}, {target}", rows, target, inputs, group)
 
 
 def gaussian_process(inputs: int) -> Any:
