@@ -32,6 +32,12 @@ def build(node: Node) -> Predictor:
     return predict
 
 
+def is_formula(node: Node) -> bool:
+    """Whether a predictor needs no table of trees or kernel weights."""
+    parts = [*node.get("members", ()), *(node[key] for key in ("prior", "correction") if key in node)]
+    return all(map(is_formula, parts)) if parts else node["kind"] == "formula"
+
+
 def _formula(node: Node) -> Predictor:
     program = node["program"]
     return lambda columns, rows: run(program, columns) + np.zeros(rows)

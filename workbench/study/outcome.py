@@ -1,13 +1,13 @@
 """One candidate's fit and its predictions for rows that it had not seen."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
 from ..formula import to_text
 from ..models.candidate import Kind
 from ..models.sample import Fitted, percent_errors
+from ..runtime.predictor import is_formula
 from .intervals import Interval
 
 FAILED = 100.0  # the error, in percent, of a row for which a model has no valid value
@@ -43,15 +43,9 @@ class Outcome:
     @property
     def is_formula(self) -> bool:
         """Whether it can be written out, even if that is too long to print."""
-        return _is_formula(self.fitted.node)
+        return is_formula(self.fitted.node)
 
     @property
     def judged(self) -> np.ndarray:
         """The predictions that it is scored on."""
         return self.in_sample if self.left_out is None else self.left_out
-
-
-def _is_formula(node: dict[str, Any]) -> bool:
-    if node["kind"] == "corrected":
-        return _is_formula(node["prior"]) and _is_formula(node["correction"])
-    return node["kind"] == "formula"

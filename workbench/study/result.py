@@ -36,6 +36,8 @@ class FitResult:
     report: str | None = None
     prior: Prior | None = None  # the user's own
     offset: dict[str, Any] | None = None  # of the rows from that prior
+    baseline: dict[str, Any] | None = None  # the user's plain tube, as runtime/baseline.py reads it
+    label_offsets: list[dict[str, Any]] = field(default_factory=list)  # between labelled rigs or campaigns
 
     def __repr__(self) -> str:
         scores = self.scores(self.best)
@@ -186,6 +188,7 @@ class FitResult:
         return {
             **self._documents.shared(),
             **self._documents.own(outcome),
+            **({"baseline": self.baseline} if self.baseline else {}),
             "notes": self.cautions(),
             "short_formula": self._documents.own(short) if short and not outcome.is_formula else None,
             "provenance": {
@@ -243,6 +246,8 @@ class FitResult:
             "best_formula": self.best_formula,
             "scatter": self.scatter,
             "offset": self.offset,
+            "label_offsets": self.label_offsets,
+            "baseline": self.baseline,
             "regime_limits": self.regime_limits,
             "columns": problem.columns,
             "correlations": winner.fitted.details.get("correlations"),
