@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .console import print_json, records, say, table
+from .console import print_json, records, say, table, warn
 from .options import Json, argument, option
 
 
@@ -32,10 +32,13 @@ def runs(
         else:
             say(f"Registered: {address}")
     elif as_json:
-        print_json(history.run_records(*(wanted or []), limit=limit))
+        found = history.run_records(*(wanted or []), limit=limit)
+        warn(found[0]["warnings"] if wanted else [])
+        print_json(found)
     elif wanted:
         compared = history.compare(*wanted)
         table(["", *(run_id[:8] for run_id in compared.columns)], compared.itertuples(name=None))
+        warn(compared.attrs["warnings"])
     else:
         _list(history.run_records(limit=limit))
 
@@ -47,21 +50,28 @@ def _list(found: list[dict[str, Any]]) -> None:
     keys = ["run_id", "started", "status", "name", "best", "cv_mape", "coverage"]
     if len({run["experiment"] for run in found}) > 1:
         keys.append("experiment")
-    records([run | {"run_id": run["run_id"][:8], "started": run["started"][:16]} for run in found], keys)
+    if any(run["registered"] for run in found):
+        keys.append("registered")
+    rows = []
+    for run in found:
+        short = {"run_id": run["run_id"][:8], "started": run["started"][:16], "name": run["label"]}
+        rows.append(run | short | {"registered": ", ".join(run["registered"])})
+    records(rows, keys)
+    say("cv_mape is the mean error on left-out rows, in percent. coverage is their share within the 90% interval.")
 
 
 def ui(
     port: Annotated[int, typer.Option(min=1, max=65535, metavar="N", help="The port on this machine.")] = 5000,
     as_json: Json = False,
 ) -> None:
-    """Open MLflow's interface on the tracking store."""
+    """Show the tracked runs in MLflow's own pages."""
     from ..tracking.interface import interface
 
-    url, command, environment = interface(port)
+    address, page, command, environment = interface(port)
     if as_json:
-        print_json({"url": url})
+        print_json({"url": address, "page": page})
     else:
-        say(f"MLflow's interface is at {url}" + (". Ctrl-C stops it." if command else ""))
+        say(f"Open the runs at {page}" + ("\nIt takes a few seconds to start. Ctrl-C stops it." if command else ""))
     sys.stdout.flush()
     if not command:
         return

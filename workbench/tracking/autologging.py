@@ -5,5 +5,6 @@ from contextlib import AbstractContextManager, nullcontext
 
 
 def without_autologging() -> AbstractContextManager[object]:
+    """MLflow has no public way to pause it. A version that lacks this one records the folds, which harms no fit."""
     autologging = sys.modules.get("mlflow.utils.autologging_utils")  # if MLflow is not loaded, it is not on
-    return autologging.disable_autologging() if autologging else nullcontext()
+    return getattr(autologging, "disable_autologging", nullcontext)()

@@ -50,7 +50,7 @@ def _message(address: str, error: Exception) -> str:
     first_line = (str(error).strip() or type(error).__name__).splitlines()[0]
     cause = textwrap.shorten(without_password(first_line), LONGEST_CAUSE).rstrip(".")
     if cause.endswith("not found"):
-        return f"{cause} in the tracking store {address}. Check the name, the working folder and MLFLOW_TRACKING_URI."
+        return f"{cause} in the tracking store {address}. Check the name, the folder and MLFLOW_TRACKING_URI."
     return f"The tracking store {address} failed: {cause}."
 
 

@@ -17,6 +17,8 @@ from mlflow import MlflowClient
 from mlflow.entities import Run
 from mlflow.exceptions import MlflowException
 
+from .wording import PARENT_TAG
+
 LOCK_TAG, MACHINE_TAG = "workbench.lock", "workbench.machine"
 LONGEST_RUN_SECONDS = 24 * 3600
 
@@ -51,7 +53,7 @@ def true_status(client: MlflowClient, run: Run, database: Path | None) -> str:
     if status != "RUNNING":
         return status
     with suppress(MlflowException):  # the store may be read-only
-        unfinished = f"tags.mlflow.parentRunId = '{run_id}' and attributes.status = 'RUNNING'"
+        unfinished = f"tags.{PARENT_TAG} = '{run_id}' and attributes.status = 'RUNNING'"
         for dead in (*client.search_runs([run.info.experiment_id], unfinished), run):
             client.set_terminated(dead.info.run_id, "KILLED")
     return "KILLED"

@@ -20,9 +20,17 @@ class TubeModel(PythonModel):
             frame = pd.DataFrame(_as_columns(model_input) if isinstance(model_input, dict) else model_input)
             names = self.model.reader.match([str(name) for name in frame.columns]).values()
             outputs = self.model.predict_columns({name: frame[name] for name in names})
-            return pd.DataFrame(outputs, index=frame.index)
+            return pd.DataFrame({name: _as_json(values, frame.index) for name, values in outputs.items()})
         except ValueError as error:
             raise MlflowException.invalid_parameter_value(str(error)) from error
+
+
+def _as_json(values: np.ndarray, index: pd.Index) -> pd.Series:
+    """With None for what a bad row lacks, as JSON has no NaN."""
+    missing = ~np.isfinite(values) if values.dtype.kind == "f" else pd.isna(values)
+    if not missing.any():
+        return pd.Series(values, index)
+    return pd.Series(np.where(missing, np.array(None), values), index, dtype=object)
 
 
 def _as_columns(given: dict[str, Any]) -> dict[str, Any]:

@@ -1,14 +1,16 @@
-"""Where runs are kept: a SQLite file in the working folder, or wherever the caller has pointed MLflow."""
+"""Where runs are kept: a SQLite file in the project's folder, or wherever the caller has pointed MLflow."""
 
 import logging
 import os
+import sys
 import tempfile
 import threading
 import urllib.parse
 import urllib.request
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -22,13 +24,15 @@ from sqlalchemy import URL, Engine, event, make_url
 from ..tables.replacing import write_whole
 from .faults import TrackingError, check_reachable, reporting_faults
 from .moving import ARTIFACTS, MLFLOW_ARTIFACTS, follow_move
+from .wording import ABOUT_EXPERIMENT, DESCRIPTION_TAG
 
-with warnings.catch_warnings(action="ignore"):  # it warns of its own use of SQLAlchemy
-    from mlflow.store.tracking.sqlalchemy_store import SqlAlchemyStore
+Folder = str | os.PathLike[str] | None  # the project's folder, which holds the store. None is the working folder
 
 DEFAULT_DATABASE = "mlflow.db"
 DEFAULT_EXPERIMENT = "workbench"
 LOCK_SECONDS = 120
+# The kind tells MLflow's pages that these runs are not of a language model.
+EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development", DESCRIPTION_TAG: ABOUT_EXPERIMENT}
 
 # These hold only while we use MLflow, and only where the user has not set them.
 SETTINGS = {
@@ -45,17 +49,22 @@ SQLITE_SETTINGS = {"MLFLOW_SQLALCHEMYSTORE_POOLCLASS": "NullPool"}
 _one_thread_at_a_time = threading.RLock()  # or one would take another's settings for the caller's, and leave them set
 
 
-def tracking_uri() -> str:
+def tracking_uri(folder: Folder = None) -> str:
     """The store's address. That of a SQLite file is made absolute, as MLflow caches its stores by address."""
-    if mlflow.is_tracking_uri_set() or _callers_experiment_id():
-        uri = str(mlflow.get_tracking_uri())
-    else:
-        uri = f"sqlite:///{DEFAULT_DATABASE}"
+    with _one_thread_at_a_time:
+        if mlflow.is_tracking_uri_set() or _callers_experiment_id():
+            uri = str(mlflow.get_tracking_uri())
+        else:
+            uri = _address_of(Path(folder or ".", DEFAULT_DATABASE))
     with reporting_faults(uri):
         database = database_file(uri)
         if database is None or _is_file_uri(make_url(uri)):
             return uri
         return make_url(uri).set(database=database.as_posix()).render_as_string()
+
+
+def _address_of(database: Path) -> str:
+    return URL.create("sqlite", database=database.as_posix()).render_as_string()
 
 
 def database_file(uri: str) -> Path | None:
@@ -115,8 +124,15 @@ def open_client(uri: str) -> MlflowClient:
         if _is_new(database):
             with FileLock(f"{database}.lock", timeout=LOCK_SECONDS):
                 if _is_new(database):  # another process may have been first
-                    _create_database(database)
+                    # The draft needs a class that is not public. If that has changed, the client builds it in place.
+                    with suppress(ImportError, AttributeError, TypeError):
+                        _create_database(database)
+                    return _client_of(uri)
         follow_move(database)
+    return _client_of(uri)
+
+
+def _client_of(uri: str) -> MlflowClient:
     return MlflowClient(uri, os.environ.get("MLFLOW_REGISTRY_URI") or uri)
 
 
@@ -128,7 +144,7 @@ def _create_database(database: Path) -> None:
     """MLflow builds one in many steps. Done in place, a kill halfway would leave a file that never opens."""
     with tempfile.TemporaryDirectory() as scratch:
         draft = Path(scratch, DEFAULT_DATABASE)
-        uri = URL.create("sqlite", database=draft.as_posix()).render_as_string()
+        store = import_module("mlflow.store.tracking.sqlalchemy_store").SqlAlchemyStore
 
         def skip_disk_waits(connection: Any) -> None:
             if connection.engine.url.database == draft.as_posix():
@@ -136,7 +152,7 @@ def _create_database(database: Path) -> None:
 
         event.listen(Engine, "engine_connect", skip_disk_waits)
         try:
-            SqlAlchemyStore(uri, (database.parent / MLFLOW_ARTIFACTS).as_uri()).engine.dispose()
+            store(_address_of(draft), (database.parent / MLFLOW_ARTIFACTS).as_uri()).engine.dispose()
         finally:
             event.remove(Engine, "engine_connect", skip_disk_waits)
         write_whole(database, draft.read_bytes())
@@ -146,7 +162,8 @@ def _callers_experiment_id() -> str | None:
     """That of the caller's active run, or of their mlflow.set_experiment."""
     if active := mlflow.active_run():
         return str(active.info.experiment_id)
-    return getattr(mlflow.tracking.fluent, "_active_experiment_id", None)
+    # MLflow has no public way to ask. Without this name, MLFLOW_EXPERIMENT_ID serves, which set_experiment also sets.
+    return getattr(sys.modules.get("mlflow.tracking.fluent"), "_active_experiment_id", None)
 
 
 def is_experiment_chosen() -> bool:
@@ -172,9 +189,9 @@ def find_experiment(client: MlflowClient) -> Experiment | None:
     return client.get_experiment_by_name(_experiment_name())
 
 
-def connect() -> tuple[MlflowClient, str]:
+def connect(folder: Folder = None) -> tuple[MlflowClient, str]:
     """A client, and the id of the experiment that new runs go to. Both are created if they are new."""
-    uri = tracking_uri()
+    uri = tracking_uri(folder)
     with using(uri):
         client = open_client(uri)
         experiment = find_experiment(client) or _create_experiment(client, database_file(uri))
@@ -185,10 +202,19 @@ def connect() -> tuple[MlflowClient, str]:
     return client, experiment.experiment_id
 
 
+def describe_experiment(client: MlflowClient, experiment_id: str) -> None:
+    """Give our own experiment the tags that it lacks in an older store."""
+    experiment = client.get_experiment(experiment_id)
+    if experiment.name == DEFAULT_EXPERIMENT:
+        with suppress(MlflowException):  # the store may be read-only
+            for key in EXPERIMENT_TAGS.keys() - experiment.tags.keys():
+                client.set_experiment_tag(experiment_id, key, EXPERIMENT_TAGS[key])
+
+
 def _create_experiment(client: MlflowClient, database: Path | None) -> Experiment:
     location = (database.parent / ARTIFACTS).as_uri() if database else None
     try:
-        client.create_experiment(_experiment_name(), location)
+        client.create_experiment(_experiment_name(), location, EXPERIMENT_TAGS)
     except MlflowException as error:  # another process may have been first
         if error.error_code != "RESOURCE_ALREADY_EXISTS":
             raise

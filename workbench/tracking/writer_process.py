@@ -16,8 +16,10 @@ def _load_writer() -> Any:
     gc.freeze()
     gc.enable()
     # MLflow reads every installed package to check a model's requirements. Ours are the installed versions.
-    environments: Any = import_module("mlflow.utils.environment")
-    environments.warn_dependency_requirement_mismatches = lambda requirements: None
+    # The check is not public: a version that has moved it only takes longer.
+    environments: Any = sys.modules.get("mlflow.utils.environment")
+    if hasattr(environments, "warn_dependency_requirement_mismatches"):
+        environments.warn_dependency_requirement_mismatches = lambda *_, **__: None
     return writer
 
 
