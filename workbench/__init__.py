@@ -8,6 +8,10 @@ __version__ = "0.1.0"
 # Each public name and its module, which is imported on first use so that the command line starts quickly.
 _HOMES = {
     "InputError": "physics",
+    "Cancelled": "api.progress",
+    "run": "api.running",
+    "datasets": "api.catalogue",
+    "correlations": "api.catalogue",
     "fit": "api.fitting",
     "load": "api.loading",
     "predict": "api.predicting",

@@ -1,6 +1,7 @@
 """`inspect`: what each column of a table is taken to be, and why."""
 
 from collections.abc import Mapping, Sequence
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,15 +10,18 @@ import numpy as np
 
 from ..data.catalogue import open_table
 from ..runtime.rows import as_lists
-from ..schema import Dataset, bind
+from ..schema import Dataset, Wishes, bind
 from ..study.spec import make_spec
+from ..tables.table import Table
 from ..tables.writing import refuse_to_replace, write_table
+from .keywords import checks_keywords
 from .reading import wishes_of, with_defaults
 
 Names = str | Sequence[str] | None
 Pairs = Mapping[str, Any] | Sequence[str] | str | None
 
 
+@checks_keywords
 def inspect(
     data: Any,
     target: str | None = None,
@@ -56,7 +60,8 @@ def inspect(
     ignore, leave_out : columns to leave unused, and the file's numbers of rows to leave out
     sheet, encoding, decimal : the worksheet, the encoding and the decimal mark, where they cannot be guessed
     output : a file for the tidy table
-    values : also give `row_numbers`, and `values` with a list for each of `columns`
+    values : also give the `row_numbers` and `row_geometries`, and for each of `columns` its `values`, the
+        glossary's name for it in `quantities`, and in `keys` the text that selects it
 
     Returns
     -------
@@ -85,9 +90,35 @@ def inspect(
         "warnings": [*dataset.warnings, *(column.fault for column in dataset.columns if column.fault)],
     }
     if values:
-        columns = {str(i): column.as_read() for i, column in enumerate(dataset.columns) if not column.is_constant}
-        found |= {"row_numbers": dataset.rows.tolist(), "values": list(as_lists(columns).values())}
+        found |= _contents(dataset, table, wishes)
     return found
+
+
+def worksheets(file: str | PathLike[str]) -> list[str]:
+    """The names that `sheet` may take for this file: none unless it is a workbook."""
+    return import_module("..tables.formats.workbook", __package__).sheet_names(Path(file).read_bytes())
+
+
+def _contents(dataset: Dataset, table: Table, wishes: Wishes) -> dict[str, Any]:
+    """What a page needs to show the sheet. The rows that were left out are there too."""
+    columns = [column for column in dataset.columns if not column.is_constant]
+    shown = dataset
+    if wishes.leave_out:
+        every_row = bind(table, Wishes(define=wishes.define, unit=wishes.unit, ignore=wishes.ignore))
+        shown = every_row if len(every_row.decisions) == len(columns) else dataset
+    cells = {str(i): column.as_read() for i, column in enumerate(shown.columns) if not column.is_constant}
+    complete = _complete_rows(dataset)
+    is_used = np.isin(shown.rows, dataset.rows)
+    row_geometries = np.full(len(shown), "", dtype=object)
+    if complete.any() and is_used.sum() == len(dataset):
+        row_geometries[np.flatnonzero(is_used)[complete]] = dataset.take(complete).geometries.labels
+    return {
+        "row_numbers": shown.rows.tolist(),
+        "row_geometries": row_geometries.tolist(),
+        "values": list(as_lists(cells).values()),
+        "keys": [column.key for column in columns],
+        "quantities": [column.quantity for column in columns],
+    }
 
 
 def _tidy_columns(dataset: Dataset) -> dict[str, list[Any]]:
@@ -100,11 +131,17 @@ def _tidy_columns(dataset: Dataset) -> dict[str, list[Any]]:
     return as_lists(columns)
 
 
+def _complete_rows(dataset: Dataset) -> np.ndarray:
+    if not dataset.inputs:
+        return np.zeros(len(dataset), dtype=bool)
+    needed = filter(None, [*dataset.inputs, *dataset.groups, dataset.target])
+    return ~np.any([entry.is_missing for entry in needed], axis=0)
+
+
 def _geometries(dataset: Dataset) -> list[dict[str, Any]]:
     """Each geometry's label and its number of complete rows."""
-    needed = list(filter(None, [*dataset.inputs, *dataset.groups, dataset.target]))
-    complete = ~np.any([entry.is_missing for entry in needed], axis=0)
-    if not dataset.inputs or not complete.any():
+    complete = _complete_rows(dataset)
+    if not complete.any():
         return []
     geometries = dataset.take(complete).geometries
     is_one = geometries.in_blocks or geometries.sweep is None

@@ -14,7 +14,8 @@ class Unit(NamedTuple):
 
 
 _FACTORS: dict[str, dict[str, float]] = {
-    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "inch": 0.0254, "ft": 0.3048},
+    "length": {"m": 1, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "in": 0.0254, "inch": 0.0254, "ft": 0.3048}
+    | {"mil": 2.54e-5, "thou": 2.54e-5},
     "pressure": {
         **{"Pa": 1, "N/m2": 1, "hPa": 100, "kPa": 1e3, "MPa": 1e6, "mbar": 100, "bar": 1e5, "atm": 101325},
         **{"psi": 6894.757, "mmH2O": 9.80665, "cmH2O": 98.0665, "inH2O": 249.0889, "mmHg": 133.3224},

@@ -178,6 +178,8 @@ def _described(sheet: Sheet, field: Field) -> Described:
         fault=field.numbers.fault,
         own_header=field.with_unit(field.header if field.name in (field.quantity, field.written) else field.name),
         tidy_header=field.with_unit(name),
+        key=field.header if sum(other.header == field.header for other in sheet.columns) < 2 else field.name,
+        quantity=field.quantity,
         is_used=field in sheet.used,
         is_constant=field.is_constant,
     )

@@ -52,6 +52,8 @@ class Described(NamedTuple):
     fault: str  # why they cannot be read as numbers, if they cannot
     own_header: str  # with the unit, wherever that stood
     tidy_header: str
+    key: str  # the text that selects this column and no other
+    quantity: str | None  # its name in the glossary
     is_used: bool
     is_constant: bool
 

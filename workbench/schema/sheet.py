@@ -10,7 +10,7 @@ import numpy as np
 from ..physics import InputError, unknown
 from ..runtime.units import split_quantity
 from ..tables.cells import is_missing
-from ..tables.table import Table, labels
+from ..tables.table import Table, labels, merged_spellings
 from ..tables.unit_text import is_unit
 from .glossary import GEOMETRY, LABEL, QUANTITIES, RESULT, UNCERTAINTY, UNUSED, fold, quantity_named
 from .naming.columns import UNNAMED, Field, constant_field, read_fields, renamed, with_given_units, with_names
@@ -21,6 +21,7 @@ from .wishes import Wishes
 
 DEFINE_HINT = "Add a column, or give NAME=VALUE for a constant, or NAME=COLUMN for a column with another name."
 NEVER_CARRIED_DOWN = ("Re", "mass_flow", "volume_flow", "velocity")
+MOST_NOTED = 3
 SAME_NUMBERS = 1e-3  # two copies of a column may be rounded differently
 AGREEMENT = 0.02  # between a constant and a column of the same quantity
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(\S.*?)\s*")
@@ -211,13 +212,17 @@ class Sheet:
         return values[self.sources(field, carry_down)]
 
     def labels(self, field: Field, *, carry_down: bool = True) -> np.ndarray:
+        for spellings in merged_spellings(field.column)[:MOST_NOTED]:
+            self.note(
+                f"In {field.header}, {' and '.join(spellings)} are read as one label. If they differ, rename one."
+            )
         return labels(field.column)[self.sources(field, carry_down)]
 
     def values(self, field: Field) -> np.ndarray:
         """Numbers or labels, to judge or copy a column by. Nothing is refused."""
         if field.is_numeric:
             return field.numbers.values[self.sources(field)]
-        return self.labels(field)
+        return labels(field.column)[self.sources(field)]
 
     def use(self, field: Field, name: str) -> None:
         """Record that a result rests on this field, and say what the user may not expect of it."""

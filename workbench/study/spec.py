@@ -53,6 +53,7 @@ class FitSpec(BaseModel):
     loss: Literal["log", "absolute"] | None = None
     uncertainty: str | None = None
     robust: bool = False
+    keep_all: bool = False  # fit every row, even one that looks mistyped
     friction: Literal["darcy", "fanning"] | None = None
     origin: Literal["measured", "cfd", "synthetic"] = "measured"
     where: Annotated[dict[str, str | float], _PAIRS] = {}
@@ -60,6 +61,7 @@ class FitSpec(BaseModel):
     unit: Annotated[dict[str, str], _PAIRS] = {}  # units that the sheet lacks
     ignore: Names = []  # columns to leave unused
     leave_out: RowNumbers = []
+    plain: str | None = None  # the label of the plain tube's rows; "none" turns the search for them off
     synthetic: int = Field(0, ge=0, le=100_000)
     pick: int | None = Field(None, ge=1)
     cv: Literal["auto", "none"] = "auto"

@@ -121,6 +121,15 @@ def labels(column: Column) -> np.ndarray:
     return np.array(texts, dtype=object)
 
 
+def merged_spellings(column: Column) -> list[list[str]]:
+    """The labels that `labels` takes for one, such as a and A."""
+    spellings: dict[str, list[str]] = {}
+    for text in dict.fromkeys(map(as_text, column.cells)):
+        if not is_missing(text):
+            spellings.setdefault(text.casefold(), []).append(text)
+    return [texts for texts in spellings.values() if len(texts) > 1]
+
+
 def _without_units(cells: list[Cell]) -> tuple[list[Cell], list[str]]:
     """Cells such as "7 mm" as numbers and units, if every cell has a unit and all are of one kind."""
     numbers: list[Cell] = []

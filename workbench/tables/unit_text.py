@@ -9,14 +9,15 @@ from functools import lru_cache
 
 from ..runtime.units import DIMENSIONLESS, find_unit
 
-_AS_PINT_HAS_THEM = "m cm mm um km ft yd mil kg g mg lb lbf N kN Pa kPa MPa hPa bar mbar atm psi cP cSt W kW MW mW"
-_AS_PINT_HAS_THEM += " daPa kgf slug J kJ MJ cal kcal K s min h L mL gal V mV kV A mA Hz rpm rad deg"
+_AS_PINT_HAS_THEM = "m cm mm um km ft yd kg g mg lb lbf N kN Pa kPa MPa hPa bar mbar atm psi cP cSt W kW MW mW"
+_AS_PINT_HAS_THEM += " daPa kgf slug J mJ kJ MJ cal kcal K s min h L mL gal V mV kV A mA Hz rpm rad deg"
 _OTHER_SPELLINGS = {
     "inch": "in inch inches",
     "m": "м meter metre meters metres",
     "mm": "мм millimeter millimetre millimeters millimetres",
     "cm": "см",
     "um": "micron microns мкм",
+    "thou": "thou mil mils",  # Pint's mil is an angle
     "ft": "feet",
     "kg": "кг",
     "g": "г",
@@ -74,8 +75,11 @@ _OTHER_SPELLINGS = {
 _ATOMS = {name: name for name in _AS_PINT_HAS_THEM.split()}
 for _name, _spellings in _OTHER_SPELLINGS.items():
     _ATOMS |= dict.fromkeys(_spellings.split(), _name)
-# Case tells milli from mega, and a lone letter is too easily something else.
-_ANY_CASE = {text.lower(): name for text, name in _ATOMS.items() if len(text) > 1 and text not in ("mPa", "мПа", "mW")}
+# A lone letter is too easily something else. Where case has lost the difference between milli and mega, a tube's
+# pressure is in megapascals, and its power in milliwatts.
+_ANY_CASE = {
+    text.lower(): name for text, name in _ATOMS.items() if len(text) > 1 and text not in ("mPa", "мПа", "MW", "mJ")
+}
 _FACTOR = re.compile(rf"({'|'.join(sorted(_ATOMS, key=len, reverse=True))})\^?(-?\d)?")
 _WORD = re.compile(r"(\D+?|\w+2O)\^?(-?\d)?", re.IGNORECASE)
 _LIQUID_COLUMN = re.compile(

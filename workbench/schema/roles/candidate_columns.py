@@ -1,5 +1,6 @@
 """The columns that could be inputs, seen together: which is swept, which rows form curves, and what explains what."""
 
+import re
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -13,7 +14,14 @@ from . import statistics
 
 WIDE = 0.1  # a column whose range is a larger share of its size was varied on purpose
 COLDEST = 10.0  # a bare T that stays below this is a thickness, and no temperature
+ROUGHLY = 0.03  # the share of its variance that a rounded count or a solver's output may keep from a product of powers
+IN_STEP = 0.9  # the correlation of thermocouples along one wall
+BARE_RATES = ("V", "Q", "q", "w", "W")  # with no unit, these may be other things
 SWEPT = ("Re", "mass_flow", "volume_flow", "velocity", "mass_flux", "flow_rate", "flow_group")
+
+
+def _is_rate(meaning: Meaning) -> bool:
+    return meaning.role == FLOW and (meaning.entry is None or meaning.entry.name in SWEPT)
 
 
 class CandidateColumns:
@@ -31,19 +39,29 @@ class CandidateColumns:
         self.sweep = self.values[self.sweep_field] if self.sweep_field else None
         self.target = None if target is None else target[rows]
         self.has_Re = self.sweep_field is not None and self.sweep_field.quantity == "Re"
+        self.is_for_heat = any(field.quantity in ("h", "Nu", "j", "Nu_ratio") for field in taken)
         self.is_for_friction = any(field.quantity in (*FRICTION_FACTORS, "f_ratio") for field in taken)
 
     def _find_sweep(self, rows: np.ndarray) -> Field | None:
-        """The flow that changes along a curve: Re, or else the first rate or group that varies."""
+        """The flow that changes along a curve: Re, or else the first rate that varies, or the setting behind that."""
         reynolds = [field for field in self.sheet.candidates("Re") if field in self.fields and field.quantity == "Re"]
         if reynolds:
             return self.sheet.only(reynolds, "Re")
-        for field in self.fields:
-            entry = field.meaning.entry
-            is_rate = field.meaning.role == FLOW and field.is_numeric and (entry is None or entry.name in SWEPT)
-            if is_rate and statistics.spread(self.sheet.values(field)[rows]) > WIDE:
+        values = {field: self.sheet.values(field)[rows] for field in self.fields if field.is_numeric}
+        varied = [field for field in values if statistics.spread(values[field]) > WIDE]
+        rates = [field for field in varied if _is_rate(field.meaning)]
+        if not rates or statistics.was_set(values[rates[0]]):
+            return rates[0] if rates else None
+        # A solver reports a mass flow that follows from the velocity that was set and from the sizes.
+        settings = [field for field in varied if statistics.was_set(values[field])]
+        for field in settings:
+            may_be_rate = field in rates or (not field.unit and field.written in BARE_RATES)
+            others = [values[other] for other in settings if other is not field]
+            follows = statistics.is_product_of(values[rates[0]], [values[field], *others], ROUGHLY, spare=3)
+            if may_be_rate and follows and not statistics.is_product_of(values[rates[0]], others, ROUGHLY, spare=3):
+                self.sheet.decide(field, FLOW, f"it was set, and {rates[0].written} follows from it")
                 return field
-        return None
+        return rates[0]
 
     def spread(self, field: Field) -> float:
         return statistics.spread(self.values[field])
@@ -99,6 +117,26 @@ class CandidateColumns:
         """How much of the column follows from the inputs so far."""
         curves = None if self.sweep is None else self.curves()
         return statistics.share_explained(self.values[field], self.sweep, self._others(), curves) if self.kept else 0.0
+
+    def follows_from_sizes(self, field: Field, within: float) -> bool:
+        """Whether the other sizes fix this one, judged on one row of each geometry."""
+        others = [other for other in self.shapes if other is not field and other.is_numeric]
+        firsts = np.unique(self.codes([field, *others]), return_index=True)[1]
+        sizes = [self.values[other][firsts] for other in others if self.spread(other)]
+        return bool(sizes) and statistics.is_product_of(self.values[field][firsts], sizes, within, spare=3)
+
+    def is_one_of_a_row_of_sensors(self, field: Field) -> bool:
+        """Whether it is read like T2 among T1 to T4: named alike but for a number, and rising and falling with them."""
+        stem = re.sub(r"\d+", "#", field.written)
+        alike = [other for other in self.fields if re.sub(r"\d+", "#", other.written) == stem and other is not field]
+        others = [self.values[other] for other in alike if other.is_numeric and other.written != field.written]
+        is_read = not statistics.was_set(self.values[field])
+        return bool(others) and is_read and statistics.is_tied_to(self.values[field], others, IN_STEP)
+
+    def is_planned_in_full(self) -> bool:
+        """Whether the inputs so far were all set, and already tell every row from every other."""
+        are_set = all(statistics.was_set(self.values[field]) for field in self.kept if self.spread(field))
+        return len(self.kept) > 1 and are_set and self.count(self.kept) == self.row_count
 
     def is_made_from_results(self, field: Field) -> bool:
         """Whether the column is, to its rounding, a product of powers of the target, other results and the inputs."""

@@ -1,16 +1,18 @@
 """Which columns are inputs, where the user has not said. Each of the others gets the reason why it is not."""
 
+import re
 from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
 
-from ..glossary import FLOW, GEOMETRY, LABEL, RESULT, UNUSED
+from ..glossary import FLOW, GEOMETRY, LABEL, RESULT, UNUSED, WORDS, words_of
 from ..naming.columns import Field
+from ..naming.identify import Match
 from ..sheet import Sheet
 from ..units import convert, same_dimension
 from . import statistics
-from .candidate_columns import WIDE, CandidateColumns
+from .candidate_columns import ROUGHLY, WIDE, CandidateColumns
 
 MAX_INPUTS = 30
 MOSTLY_EMPTY = 0.5
@@ -20,6 +22,7 @@ TEMPERATURE_DRIFT = 0.015  # of kelvin, which is about 4 K
 SCATTER = 0.3  # along one curve, a ratio of results has a smaller range than this, as a share of its size
 FOLLOWS, FOLLOWS_EXACTLY = 0.9, 0.9999  # shares of a column's variance
 RATIO_OF = {"p": "p_d", "e": "e_d", "ks": "ks_d", "delta": "thickness_ratio"}
+COUNT = re.compile(r"^[nN][A-Z_ .]|(?i:\b(n|no|nr|nb|num|number|count|anzahl)\b|^n(um|b)_|_count$|[a-z]{3}s$)")
 SIZES_OF_THE_RIG = ("d", "Dh", "L", "L_heated")
 
 
@@ -56,8 +59,13 @@ def choose_inputs(sheet: Sheet, rows: np.ndarray, taken: Collection[Field], targ
             sheet.geometry_names.append(field)
             sheet.decide(field, LABEL, "it numbers the geometries")
     unknown_count = sum(not columns.meaning(field).role for field in doubtful)
-    for field in doubtful:
+    # Settings go first, so that an output is found to follow from them, and not they from it.
+    for field in sorted(doubtful, key=lambda field: not statistics.was_set(columns.values[field])):
         _apply(columns, field, _beside_the_others(columns, field, unknown_count))
+    for field in reversed(columns.shapes):
+        if _is_derived_size(columns, field):
+            columns.kept.remove(field)
+            sheet.decide(field, GEOMETRY, "it follows from the other sizes")
     for field in texts:
         _apply(columns, field, _as_levels(columns, field))
     for field in columns.fields:  # a table of y against time, or against 1, 2 and 3
@@ -106,12 +114,16 @@ def _on_its_own(columns: CandidateColumns, field: Field) -> Ruling | None:
     if _has_its_ratio(columns, field):
         return _leave(GEOMETRY, f"{RATIO_OF[str(field.quantity)]} already holds it")
     if not columns.spread(field):
-        is_shape = meaning.role == GEOMETRY and not any(map(field.is_of, SIZES_OF_THE_RIG))
+        # A length that the glossary cannot name may be a probe's position.
+        is_named = bool(field.quantity or meaning.ratio) and not any(map(field.is_of, SIZES_OF_THE_RIG))
+        is_shape = meaning.role == GEOMETRY and is_named
         if is_shape or (field.quantity == "Pr" and not columns.is_for_friction):
             return _keep(meaning.role, "it is constant, and stays so that another value gets a warning")
         return _leave(meaning.role or UNUSED, "it is constant")
     if _only_drifts(columns, field):
         return _leave(UNUSED, "it only drifts")
+    if columns.is_for_heat and _is_thermocouple(columns, field):
+        return _leave(RESULT, "it is a reading from which the target was worked out")
     if meaning.role == GEOMETRY:
         return None if columns.has_Re and _is_lone_bore(columns, field) else _keep()
     if not meaning.role and columns.is_setting(field) and columns.is_orderly(field):
@@ -123,6 +135,26 @@ def _only_drifts(columns: CandidateColumns, field: Field) -> bool:
     if field.unit and same_dimension(field.unit, "K"):
         return statistics.spread(convert(columns.values[field], field.unit, "K", field.header)) < TEMPERATURE_DRIFT
     return field.meaning.role != GEOMETRY and columns.spread(field) < DRIFT
+
+
+def _is_thermocouple(columns: CandidateColumns, field: Field) -> bool:
+    """Of the temperatures that were read and not set, only the fluid's own is a condition of the test."""
+    if field.meaning.role not in ("", FLOW) or statistics.was_set(columns.values[field]):
+        return False
+    if columns.is_one_of_a_row_of_sensors(field):
+        return True
+    words = {word.casefold() for word in words_of(field.split.stem)}
+    names_the_fluid = field.meaning.match >= Match.WHOLE or bool(words & WORDS["neutral"] - {"d", "l"})
+    return field.is_of("T_fluid") and not names_the_fluid
+
+
+def _is_derived_size(columns: CandidateColumns, field: Field) -> bool:
+    """A count of pins, or an area, that the sizes fix. Sizes that merely changed together stay, to be warned of."""
+    if field.meaning.role or not field.is_numeric:
+        return False
+    if COUNT.search(field.written) and not (np.nan_to_num(columns.values[field]) % 1).any():
+        return columns.follows_from_sizes(field, ROUGHLY)
+    return len(columns.shapes) > 2 and columns.follows_from_sizes(field, statistics.EXACT)
 
 
 def _has_its_ratio(columns: CandidateColumns, field: Field) -> bool:
@@ -177,6 +209,10 @@ def _beside_the_others(columns: CandidateColumns, field: Field, unknown_count: i
     if not meaning.role and is_suspect and columns.is_made_from_results(field):
         columns.sheet.warn(f"{field.written} seems computed from the target, and was left out. --inputs can add it.")
         return _leave(RESULT, "it seems computed from the target")
+    if not meaning.role and columns.is_planned_in_full() and not statistics.was_set(columns.values[field]):
+        if columns.explains(field):
+            columns.sheet.warn(f"{field.written} seems to be an output, and was left out. --inputs can add it.")
+        return _leave(RESULT, "the settings already fix every row, so it is an output")
     if is_varied or (is_free and columns.spread(field) > WIDE / 2):
         return _keep(meaning.role or GEOMETRY, meaning.reason or "it varies on its own")
     if columns.explains(field, along_curves=True):

@@ -44,8 +44,13 @@ def variable_of(sheet: Sheet, field: Field, name: str, *, strict: bool = True) -
         values = sheet.labels(field)
         if not any(values):
             raise InputError(f"The column {field.header} of {sheet.source} is empty.")
-        if len(set(values)) > MAX_LEVELS:
-            sheet.numbers(field)  # names the first cell that is not a number
+        if len(set(values) - {""}) > MAX_LEVELS:
+            if np.isfinite(field.numbers.values).any():
+                sheet.numbers(field)  # names the first cell that is not a number
+            raise InputError(
+                f"The column {field.header} of {sheet.source} has {len(set(values) - {''})} different labels, and the "
+                f"limit for an input is {MAX_LEVELS}. If they name the geometries, give it as --group."
+            )
     sheet.use(field, name)
     entry = QUANTITIES.get(field.quantity or "") if field.name == field.quantity else None
     spellings = (entry.name, *entry.symbols, *entry.names) if entry else ()

@@ -9,6 +9,7 @@ from ..geometries import ranks_of
 
 MOST_ROWS = 2000  # more are thinned out
 MOST_OFFSETS = 100
+MOST_SETTINGS = 15
 CHANCE = 0.001  # that a column of noise passes for one that explains the target
 TIED = 0.6  # a coefficient of correlation
 EXACT = 1e-3  # the share of a column's variance that rounding may leave
@@ -56,6 +57,13 @@ def is_setting(values: np.ndarray, sweep: np.ndarray | None) -> bool:
     return bool(np.var(position - means[levels]) > 0.1 * np.var(position))
 
 
+def was_set(values: np.ndarray) -> bool:
+    """Whether a few values repeat exactly, as typed settings do and readings or a solver's outputs do not."""
+    known = values[np.isfinite(values)]
+    distinct = len(np.unique(known))
+    return 1 < distinct <= min(len(known) / 2, MOST_SETTINGS)
+
+
 def is_orderly(values: np.ndarray, sweep: np.ndarray, curves: int) -> bool:
     """Whether the order of the rows bears out that these values are a setting, which would make so many `curves`."""
     changes = np.diff(ranks_of(values)) != 0
@@ -73,22 +81,23 @@ def splits_the_sweep(labels: np.ndarray, sweep: np.ndarray) -> bool:
     return int(np.count_nonzero(in_order[1:] != in_order[:-1])) < len(set(labels))
 
 
-def is_tied_to(values: np.ndarray, others: Sequence[np.ndarray]) -> bool:
+def is_tied_to(values: np.ndarray, others: Sequence[np.ndarray], closely: float = TIED) -> bool:
     """Whether a column rises or falls with any of the others."""
     rows = _complete_rows([values, *others])
     with np.errstate(all="ignore"):
         return len(rows) < 4 or any(
-            abs(np.corrcoef(_coordinate(values[rows]), _coordinate(other[rows]))[0, 1]) > TIED for other in others
+            abs(np.corrcoef(_coordinate(values[rows]), _coordinate(other[rows]))[0, 1]) > closely for other in others
         )
 
 
-def is_product_of(values: np.ndarray, others: Sequence[np.ndarray]) -> bool:
+def is_product_of(values: np.ndarray, others: Sequence[np.ndarray], within: float = EXACT, spare: int = 5) -> bool:
+    """Whether a product of powers of the others leaves under this share of a column's variance, with rows to spare."""
     rows = _complete_rows([values, *others])
-    if len(rows) < len(others) + 5:
+    if len(rows) < len(others) + spare:
         return False
     wanted = _coordinate(values[rows])
     terms = np.array([np.ones(len(rows)), *(_coordinate(other[rows]) for other in others)]).T
-    return bool(_misfit(terms, wanted)[0] < EXACT * len(rows) * wanted.var())
+    return bool(_misfit(terms, wanted)[0] < within * len(rows) * wanted.var())
 
 
 def share_explained(

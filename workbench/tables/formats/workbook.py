@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ...physics import InputError, unknown
 from ..cells import NOT_GIVEN, UNCALCULATED, Percent
@@ -87,6 +87,14 @@ def open_book(source: Source) -> tuple[CalamineWorkbook, list[str]]:
     book = CalamineWorkbook.from_filelike(io.BytesIO(source.content))
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return book, wanted_sheets(source, {sheet.name: sheet.visible == SheetVisibleEnum.Visible for sheet in sheets})
+
+
+def sheet_names(content: bytes) -> list[str]:
+    """The worksheets of any kind of workbook. Other files have none."""
+    try:
+        return open_book(Source("", content, None, None))[1]
+    except CalamineError:
+        return []
 
 
 def read_page(book: CalamineWorkbook, name: str, looks: Looks) -> Page:

@@ -30,7 +30,11 @@ def find_table(grid: Grid) -> Table:
     is_data = [_is_data(row) for row in grid.rows]
     if not any(is_data):
         raise InputError(f"{grid.source} has no rows of numbers. If its cells are formulas, recalculate and save it.")
-    header = _header_around(_main_header(grid, is_data), grid.rows, is_data)
+    main = _main_header(grid, is_data)
+    if grid.separator == " ":
+        header = _header_of_words(main, grid.rows, is_data)
+    else:
+        header = _header_around(main, grid.rows, is_data)
     header_rows, opening = grid.rows[header.start : header.stop], grid.rows[: header.start]
     body = find_body(grid.rows[header.stop :], header_rows, opening[-1] if opening else None)
     if not body.rows:
@@ -140,6 +144,21 @@ def _header_around(index: int, rows: list[Row], is_data: list[bool]) -> Header:
     if len(band) == 1 and index and not is_data[index - 1] and _is_group_row(rows[index - 1], band[0]):
         return Header(index - 1, stop, rows[index - 1], band[0], units)
     return Header(index, stop, band[0] if len(band) > 1 else NO_ROW, band[-1], units)
+
+
+def _header_of_words(index: int, rows: list[Row], is_data: list[bool]) -> Header:
+    """Spaces split a title into cells too. So each row of such a header has a word for each column."""
+    first = is_data.index(True, index)
+    width = len(rows[first].cells)
+    for start in range(index, first):
+        is_names = len(rows[start].cells) == width and not (
+            start > index and _is_units_row(rows[start], rows[start - 1])
+        )
+        if is_names:
+            header = _header_around(start, rows, is_data)
+            is_title = len(header.groups.cells) != width
+            return header._replace(start=start, groups=NO_ROW) if is_title and header.start < start else header
+    return _header_around(index, rows, is_data)
 
 
 def _is_group_row(row: Row, names: Row) -> bool:
