@@ -16,6 +16,7 @@ from .keywords import checks_keywords
 from .preparing import prepared
 from .progress import Progress, counter
 from .result import Result
+from .stored import from_mlflow, is_recorded
 from .studies import fit_targets, study_of
 
 Names = str | Sequence[str]  # a list, or "a,b" as on the command line
@@ -35,6 +36,7 @@ def fit(
     ignore: Names | None = None,
     leave_out: Sequence[int] | str | None = None,
     where: Pairs | None = None,
+    plain: str | None = None,
     uncertainty: str | None = None,
     friction: str | None = None,
     origin: str | None = None,
@@ -51,6 +53,7 @@ def fit(
     bounds: Pairs | None = None,
     loss: str | None = None,
     robust: bool = False,
+    keep_all: bool = False,
     synthetic: int | None = None,
     pick: int | None = None,
     cv: str | None = None,
@@ -61,6 +64,7 @@ def fit(
     caution: str | None = None,
     out: Place | None = None,
     track: bool = False,
+    folder: Place | None = None,
     register: str | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -78,6 +82,7 @@ def fit(
         ignore: columns to leave unused.
         leave_out: rows to leave out, by their numbers in the file.
         where: use only the rows with these values, as in {"fluid": "water"}.
+        plain: the label of the plain tube, whose rows become the baseline of the ratios. "none" if there is none.
         uncertainty: the column of the target's uncertainties, by which the rows are weighted.
         friction: "darcy" or "fanning", for a column that is only called f.
         origin: "measured" (the default), "cfd" or "synthetic", for rows that do not say.
@@ -92,6 +97,7 @@ def fit(
         start, fix, bounds: starting values, held values and (low, high) limits of a formula's parameters.
         loss: "log" or "absolute". Log for a positive target if not given.
         robust: give outliers less weight.
+        keep_all: fit every row, even one that looks mistyped.
         synthetic: how many rows from the family's model to add to the training.
         pick: take the symbolic formula of this complexity.
         cv: "none" fits without validation.
@@ -104,36 +110,39 @@ def fit(
     Running
         out: the folder for the model, the report and the study file that repeats the fit.
         track: record the fit in MLflow.
+        folder: the folder that holds MLflow's store. The working folder if not given.
         register: register the winner of a tracked fit as "NAME@ALIAS". The result's `registered` is its address.
         jobs: how many processes fit at once, or -1 for one on each core.
         scheduler: the address of a Dask cluster to fit on.
         progress: a function of (step, done, total). It may raise `workbench.Cancelled`.
     """
     options = {name: value for name, value in locals().items() if name in FitSpec.model_fields}
-    earlier = _earlier_model(prior)
-    if earlier:
+    earlier = _earlier_model(prior, folder)
+    if earlier and not isinstance(prior, str):
         options["prior"] = earlier.name
     options |= {name: fspath(value) for name, value in options.items() if isinstance(value, PathLike)}
-    folder = Path(out) if out else None
-    study = study_of(data, make_spec(options, ""), folder)._replace(prior=earlier)
+    out = Path(out) if out else None
+    study = study_of(data, make_spec(options, ""), out)._replace(prior=earlier)
     if register:
         split_alias(register)
         if not track:
             raise InputError("Only a tracked fit can be registered. Drop --no-track, or in Python give track=True.")
 
-    if folder or track:
+    if out or track:
         running = import_module(".running", __package__)  # this loads Matplotlib, for the report
-        (found,) = running.conduct(study, folder, track, Scheduler(jobs, scheduler), progress)
+        (found,) = running.conduct(study, out, track, Scheduler(jobs, scheduler), progress, folder=folder)
     else:
         (found,) = fit_targets(study.name, prepared(study), Scheduler(jobs, scheduler), partial(counter, progress))
     result = Result.of(found)
     if register and result.run_id and not result.faults:
-        result.registered = register_recorded(result.run_id, register)
+        result.registered = register_recorded(result.run_id, register, folder)
     return result
 
 
-def _earlier_model(prior: Place | FitResult | Model | None) -> Model | None:
-    """The prior, if it is given as an object and not by name."""
+def _earlier_model(prior: Place | FitResult | Model | None, folder: Place | None) -> Model | None:
+    """The prior, if it is an object or in MLflow. None for a formula or a fit's folder, which a study file can name."""
+    if isinstance(prior, str) and is_recorded(prior):
+        return from_mlflow(prior, folder)
     if isinstance(prior, FitResult):
         return prior.model
     return prior if isinstance(prior, Model) else None

@@ -28,13 +28,15 @@ def conduct(
     track: bool,
     scheduler: Scheduler,
     progress: Progress | None = None,
+    *,
+    folder: str | PathLike[str] | None = None,
     is_study: bool = False,
 ) -> list[FitResult]:
     """A result for each target. A fault in tracking becomes a warning, and never costs the results."""
     ready = prepared(study)
     if out:
         check_free(out, ALWAYS_WRITTEN)
-    with Recording(study.name, is_wanted=track) as recording:
+    with Recording(study.name, is_wanted=track, folder=folder) as recording:
         results = fit_targets(study.name, ready, scheduler, partial(counter, progress))
         announce(progress, f"Writing the report of {study.name}")
         for result in results:
@@ -42,7 +44,8 @@ def conduct(
             result.run_id = recording.run_id()
             if out:
                 result.folder, result.report = str(out.resolve()), str(out.resolve() / REPORT)
-        recording.add_results(results, dumps(model_of(results)))  # written while the report is drawn
+        # With a second process, this is written while the report is drawn.
+        recording.add_results(results, dumps(model_of(results)), title=study.title)
         files = folder_files(study, ready, results)
         announce(progress, f"Saving {study.name}")  # the last chance to cancel
         if out:
@@ -66,6 +69,7 @@ def run(
     trials: int | None = None,
     seed: int | None = None,
     track: bool = False,
+    folder: str | PathLike[str] | None = None,
     jobs: int = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
@@ -77,6 +81,7 @@ def run(
     out: the folder that gets a folder for each study, and `dist` for the wheel.
     thorough, trials, seed: as for `fit`. They take the place of the studies' own.
     track: record each study in MLflow.
+    folder: the folder that holds MLflow's store. The working folder if not given.
     jobs: how many processes fit at once, or -1 for one on each core.
     scheduler: the address of a Dask cluster to fit on.
     progress: a function of (step, done, total). It may raise `workbench.Cancelled`; finished studies are kept.
@@ -84,17 +89,23 @@ def run(
     names = dict.fromkeys(map(fspath, studies)) or shipped_names(STUDIES)
     changes = {"trials": trials, "seed": seed, "thorough": thorough or None}
     loaded = [load_study(name, changes) for name in names]
-    folder, workers = Path(out), Scheduler(jobs, scheduler)
-    _check_before_fitting(loaded, folder)
+    out, workers = Path(out), Scheduler(jobs, scheduler)
+    _check_before_fitting(loaded, out)
 
     results, models = [], []
     for study in loaded:
-        found = conduct(study, folder / study.name, track, workers, progress, is_study=True)
+        found = conduct(study, out / study.name, track, workers, progress, folder=folder, is_study=True)
         results += [Result.of(result) for result in found]
         models.append(model_of(found))
     name, content = build_wheel(models)
-    write_folder(folder / WHEELS, {name: content})
-    return Ran(results, folder / WHEELS / name)
+    write_folder(out / WHEELS, {name: content})
+    return Ran(results, out / WHEELS / name)
+
+
+def run_study(study_file: Path, out: Path, *, folder: Path, progress: Progress | None = None) -> None:
+    """One study as the command `run` does it, tracked and on every core, but with no wheel."""
+    study = load_study(str(study_file))
+    conduct(study, out / study.name, True, Scheduler(), progress, folder=folder, is_study=True)
 
 
 def _check_before_fitting(studies: list[Study], out: Path) -> None:

@@ -1,6 +1,7 @@
 """Models that a fit has stored: in a folder, or in MLflow."""
 
 from importlib import import_module
+from os import PathLike
 from pathlib import Path
 
 from ..physics import InputError, unknown
@@ -14,9 +15,9 @@ def is_recorded(name: str) -> bool:
     return name.startswith(("models:/", "runs:/"))
 
 
-def from_mlflow(address: str) -> Model:
+def from_mlflow(address: str, folder: str | PathLike[str] | None = None) -> Model:
     # MLflow takes seconds to load.
-    return import_module("..tracking.history", __package__).load_recorded(address)
+    return import_module("..tracking.history", __package__).load_recorded(address, folder)
 
 
 def from_folder(path: Path, candidate: str | None = None) -> Model:

@@ -1,14 +1,13 @@
 """Printing. Results go to stdout, and progress and warnings to stderr. Users' text is never read as markup."""
 
 import json
-import os
-import shlex
-import subprocess
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+
+from ..api.command_text import command_line as command_line  # the commands take all that they print from here
 
 _warned: set[str] = set()
 
@@ -35,11 +34,6 @@ def warn(messages: Iterable[str], about: str = "") -> None:
 
 def print_json(value: Any) -> None:
     print(json.dumps(value, allow_nan=False, indent=None if isinstance(value, list) and len(value) > 200 else 2))
-
-
-def command_line(*words: object) -> str:
-    texts = ["workbench", *map(str, words)]
-    return subprocess.list2cmdline(texts) if os.name == "nt" else shlex.join(texts)
 
 
 def near(path: str | Path) -> Path:

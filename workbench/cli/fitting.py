@@ -12,8 +12,10 @@ from .console import near, print_json, progress_bars, say, tell, warn
 from .options import (
     Decimal,
     Encoding,
+    Ignore,
     Jobs,
     Json,
+    LeaveOut,
     NoTrack,
     SchedulerAddress,
     Seed,
@@ -97,7 +99,7 @@ def fit(
         str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
     ] = None,
     family: Annotated[
-        str | None, option("wire-coil, twisted-tape, corrugated, helical-coil, pipe, or your own FILE.toml.", "NAME")
+        str | None, option("Such as wire-coil, twisted-tape or pipe, or your own FILE.toml.", "NAME")
     ] = None,
     prior: Annotated[
         str | None, option("Your own correlation, or an earlier fit, to correct.", "FORMULA|MODEL")
@@ -122,6 +124,10 @@ def fit(
         str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
     ] = None,
     where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    ignore: Ignore = None,
+    leave_out: LeaveOut = None,
+    keep_all: Annotated[bool, flag("--keep-all", "Fit every row, even one that looks mistyped.")] = False,
+    plain: Annotated[str | None, option("The plain tube's label, or none. Default: inferred.", "LABEL")] = None,
     synthetic: Annotated[int | None, option("Add this many rows from the family's model to the training.", "N")] = None,
     pick: Annotated[int | None, option("Take the symbolic formula of this complexity.", "N")] = None,
     cv: Annotated[str | None, option("auto leaves geometries out; none fits only.", "auto|none")] = None,
