@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .correlation import Values
+from .correlation import Values, step
 
 Curve = Callable[[Values], Values]  # a function of Re
 
@@ -17,7 +17,8 @@ def clip(values: Values, low: Values, high: Values) -> Values:
 
 def ramp(values: Values, low: Values, high: Values) -> Values:
     """0 up to `low`, 1 from `high`, and linear in the logarithm between."""
-    return clip(np.log(values / low) / np.log(high / low), 0.0, 1.0)
+    weight = clip(np.log(values / low) / np.log(high / low), 0.0, 1.0)
+    return step("w", "a weight that rises from 0 to 1 between two limits", weight)
 
 
 def mix(first: Values, second: Values, weight: Values) -> Values:
@@ -27,7 +28,8 @@ def mix(first: Values, second: Values, weight: Values) -> Values:
 
 def bridge(Re: Values, low: Values, high: Values, below: Curve, above: Curve) -> Values:
     """`below` up to Re = low, `above` from Re = high, and a straight log-log line between their ends."""
-    return mix(below(np.minimum(Re, low)), above(np.maximum(Re, high)), ramp(Re, low, high))
+    joined = mix(below(np.minimum(Re, low)), above(np.maximum(Re, high)), ramp(Re, low, high))
+    return step("B", "the two regimes, joined by a straight log-log line", joined)
 
 
 def friction_bridge(Re: Values, low: Values, high: Values, below: Curve, above: Curve) -> Values:
@@ -38,4 +40,5 @@ def friction_bridge(Re: Values, low: Values, high: Values, below: Curve, above: 
     """
     before = below(np.minimum(Re, low))
     straight = mix(before, above(np.maximum(Re, high)), ramp(Re, low, high))
-    return np.maximum(straight, before * np.minimum(low / Re, 1.0) ** STEEPEST_FALL)
+    joined = np.maximum(straight, before * np.minimum(low / Re, 1.0) ** STEEPEST_FALL)
+    return step("f", "the two regimes, joined by a straight log-log line that falls no faster than Re^-1.5", joined)

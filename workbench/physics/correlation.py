@@ -44,6 +44,11 @@ def named(index: Values, names: Sequence[str]) -> Values:
     return np.choose(index, np.array(names, dtype=object))
 
 
+def step(name: str, about: str, value: Values) -> Values:
+    """`value` itself. Where it is traced, a report prints it as a line of its own, with this name and explanation."""
+    return value.named(name, about) if hasattr(value, "named") else value
+
+
 class Correlation:
     """Call it on numbers or arrays.
 
@@ -66,7 +71,7 @@ class Correlation:
         constants: Mapping[str, float] | None = None,
         equation: str | None = None,
     ) -> None:
-        self.formula = formula
+        self._formula = formula
         self.name = name
         self.family = family
         self.output = output
@@ -78,6 +83,10 @@ class Correlation:
         self.inputs = formula.__code__.co_varnames[: formula.__code__.co_argcount] if inputs is None else inputs
         self.constants: dict[str, float] = dict(constants or formula.__kwdefaults__ or {})
         self.__doc__ = equation or formula.__doc__
+
+    def formula(self, *args: Values, **kwargs: Values) -> Values:
+        """The equation with no check of its inputs, so that it can be traced."""
+        return step(self.output, self.source, self._formula(*args, **kwargs))
 
     def facts(self) -> dict[str, Any]:
         plain = ("name", "family", "output", "inputs", "source", "ranges", "constants", "caution")

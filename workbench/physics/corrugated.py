@@ -8,6 +8,7 @@ from . import pipe
 from .blending import bridge, friction_bridge
 from .correlation import Constants, Inputs, Values, correlation
 from .family import UNSTATED, Family, Flag, Ratio
+from .friction import to_darcy
 from .limits import PUBLISHED, Limits
 
 RANGES = {"Re": (2000, 90_000), "p_d": (0.6, 1.2), "e_d": (0.02, 0.06), "Pr": (2.5, 100)}
@@ -54,7 +55,7 @@ def transition(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
 
 def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
     def turbulent(Re: Values) -> Values:
-        return 4 * vicente_friction.using(constants)(Re, x["p_d"], x["e_d"])
+        return to_darcy(vicente_friction.using(constants)(Re, x["p_d"], x["e_d"]))
 
     start, end = transition(x, limits)
     bridged = friction_bridge(x["Re"], start, end, below=pipe.laminar.formula, above=turbulent)
@@ -94,5 +95,6 @@ CORRUGATED = Family(
     parts={"f_darcy": (vicente_friction,), "Nu": (vicente_nusselt,)},
     features=features,
     friction_trends={"e_d": 1, "p_d": -1},
+    is_forced_flow=True,
     impossible=lambda x: [Flag(x["e_d"] >= 0.5, "impossible tube: e_d must be below 0.5")],
 )

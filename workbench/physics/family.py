@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .correlation import MAY_BE_ZERO, Constants, Correlation, Deviation, Inputs, Ranges, Values, named
+from .friction import DARCY_OVER
 from .limits import PUBLISHED, REGIMES, Limits
 
 FRICTION_OUTPUTS = ("f_darcy", "f_fanning", "f_ratio")
 HEAT_OUTPUTS = ("Nu", "Nu_ratio")
 OUTPUTS = ("f_darcy", "f_fanning", "Nu", "f_ratio", "Nu_ratio", "tef")
+CRITERIA = ("tef", "R3")  # they rest on both Nu and friction
 ASSUMED_PR = 6.0  # water near 26 °C, in the middle of the wire-coil tests
 SMOOTH_TUBE = "fully developed smooth tube at uniform heat flux, with no buoyancy (laminar Nu = 4.364)"
 FOLLOW_LIMITS = ("friction", "nusselt", "colburn", "transition", "deviation", "features", "cautions", "describe")
@@ -70,6 +72,8 @@ class Family(NamedTuple):
     calibration: Calibration | None = None
     measured: Ranges = {}  # where the evidence is narrower than the stated ranges
     baseline: str = SMOOTH_TUBE  # what Nu_ratio and tef compare with
+    is_forced_flow: bool = False  # its laminar Nu has no entrance and no buoyancy; if not, it is from a heated rig
+    lowest_heated_Re: float = 0.0  # below it Nu was not measured, and is only a floor with no buoyancy
     limits: Limits = PUBLISHED
     # Only a user's family sets the rest.
     definition: Mapping[str, Any] | None = None  # all of it, as a model file stores it
@@ -84,7 +88,7 @@ class Family(NamedTuple):
 
     def inputs_of(self, output: str) -> tuple[str, ...]:
         """The inputs that a target needs. Only heat transfer needs Pr."""
-        needs_Pr = output in (*HEAT_OUTPUTS, "tef") or (output == "j" and self.colburn is None)
+        needs_Pr = output in (*HEAT_OUTPUTS, *CRITERIA) or (output == "j" and self.colburn is None)
         return self.inputs if needs_Pr else ("Re", *self.geometry)
 
     def may_be_zero(self, name: str) -> bool:
@@ -113,7 +117,7 @@ class Family(NamedTuple):
             return self.smooth_nusselt(x)
         if name == "j":
             return nusselt_over_j(x)
-        return 4.0 if name == "f_fanning" else 1.0
+        return DARCY_OVER.get(name, 1.0)
 
     def regime(self, x: Inputs) -> np.ndarray:
         if not self.has_regimes:
@@ -156,7 +160,7 @@ def nusselt_over_j(x: Inputs) -> Values:
 
 
 def enhancement(Nu_ratio: Values, f_ratio: Values) -> Values:
-    """The thermal enhancement factor at equal pumping power."""
+    """The thermal enhancement factor, tef. In turbulent flow it is close to the gain at equal pumping power."""
     return Nu_ratio / f_ratio ** (1 / 3)
 
 

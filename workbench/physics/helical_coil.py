@@ -10,7 +10,7 @@ import numpy as np
 
 from . import pipe
 from .blending import friction_bridge, mix, ramp
-from .correlation import Constants, Deviation, Inputs, Values, correlation, outside
+from .correlation import Constants, Deviation, Inputs, Values, correlation, outside, step
 from .family import UNSTATED, Family, Flag, Ratio, mean_deviation
 from .limits import PUBLISHED, Limits
 
@@ -21,7 +21,7 @@ coil_correlation = partial(correlation, family="helical-coil")
 
 
 def dean(Re: Values, curvature: Values) -> Values:
-    return Re * np.sqrt(curvature)
+    return step("De", "Dean number", Re * np.sqrt(curvature))
 
 
 def dean_between(low: float, high: float, x: Inputs) -> Values:
@@ -216,4 +216,5 @@ HELICAL_COIL = Family(
     friction_trends={"curvature": 1},
     impossible=lambda x: [Flag(x["curvature"] >= 1, "impossible coil: curvature must be below 1")],
     cautions=cautions,
+    is_forced_flow=True,
 )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .blending import bridge, clip, friction_bridge
-from .correlation import Constants, Deviation, Inputs, Values, correlation
+from .correlation import Constants, Deviation, Inputs, Values, correlation, step
 from .family import UNSTATED, Family, Flag, Ratio, mean_deviation
 from .limits import PUBLISHED, Limits
 
@@ -60,7 +60,8 @@ def colebrook(Re: Values, ks_d: Values, *, A: Values = 3.7, B: Values = 2.51) ->
     t = np.log(rough + 5.74 * Re**-0.9)
     for _ in range(4):
         argument = np.exp(t)
-        t = t - (argument - rough + viscous * t) / (argument + viscous)
+        closer = t - (argument - rough + viscous * t) / (argument + viscous)
+        t = step("t", "one Newton step towards the root of Colebrook's equation", closer)
     return (math.log(10) / 2) ** 2 / (t * t)
 
 
@@ -188,4 +189,5 @@ PIPE = Family(
     friction_trends={"ks_d": 1},
     impossible=lambda x: [Flag(x["ks_d"] >= 0.5, "impossible pipe: ks_d must be below 0.5")],
     cautions=cautions,
+    is_forced_flow=True,
 )

@@ -11,8 +11,9 @@ import numpy as np
 
 from . import pipe
 from .blending import bridge, mix, ramp
-from .correlation import Constants, Inputs, Values, band, correlation
+from .correlation import Constants, Inputs, Values, band, correlation, step
 from .family import UNSTATED, Family, Flag, Ratio, mean_deviation
+from .friction import to_darcy
 from .limits import PUBLISHED, Limits
 
 TURBULENT_START = 10_000.0
@@ -42,7 +43,8 @@ def helix_factor(twist_ratio: Values) -> Values:
 
 
 def swirl(Re: Values, twist_ratio: Values, thickness_ratio: Values) -> Values:
-    return Re * blockage(thickness_ratio)[0] * np.sqrt(helix_factor(twist_ratio) / twist_ratio)
+    number = Re * blockage(thickness_ratio)[0] * np.sqrt(helix_factor(twist_ratio) / twist_ratio)
+    return step("Sw", "swirl number", number)
 
 
 @turbulent_correlation(
@@ -123,7 +125,7 @@ def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Val
     joined = (laminar**10.0 + turbulent**10.0) ** 0.1
     # The laminar term is faded out, so that the turbulent equation holds as published in its own range.
     _, end = transition(x, limits)
-    return 4 * mix(joined, turbulent, ramp(x["Re"], end / 2, end))
+    return to_darcy(mix(joined, turbulent, ramp(x["Re"], end / 2, end)))
 
 
 def nusselt(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
@@ -171,5 +173,6 @@ TWISTED_TAPE = Family(
     friction_trends={"Re": -1, "twist_ratio": -1, "thickness_ratio": 1},
     impossible=lambda x: [Flag(x["thickness_ratio"] >= 0.5, "impossible tape: thickness_ratio must be below 0.5")],
     cautions=cautions,
+    is_forced_flow=True,
     baseline="fully developed smooth tube with an isothermal wall and no buoyancy (laminar Nu = 3.657)",
 )

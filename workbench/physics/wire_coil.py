@@ -7,8 +7,9 @@ import numpy as np
 from . import pipe
 from . import wire_coil_equations as printed
 from .blending import Curve, bridge, clip, friction_bridge, mix, ramp
-from .correlation import RANGE_SLACK, Constants, Correlation, Deviation, Inputs, Values, outside
+from .correlation import RANGE_SLACK, Constants, Correlation, Deviation, Inputs, Values, outside, step
 from .family import UNSTATED, Calibration, Family, Flag, Ratio, mean_deviation
+from .friction import to_darcy
 from .limits import PUBLISHED, Limits, matching_Re
 from .wire_coil_equations import HIGH_TSP, LOW_TSP, THICK_WIRE, THIN_WIRE, transition, tsp, tsp_class
 
@@ -52,15 +53,22 @@ def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Val
         return friction_bridge(Re, start, end, below=curve(laminar, wire), above=curve(turbulent, wire))
 
     thin = bridged(printed.laminar_thin, printed.turbulent_thin, np.minimum(e_d, THIN_WIRE))
+    thin = step("f_thin", "intermediate TSP with a thin wire, in every regime", thin)
     thick = bridged(printed.laminar_thick, printed.turbulent_thick, np.maximum(e_d, THICK_WIRE))
+    thick = step("f_thick", "intermediate TSP with a thick wire, in every regime", thick)
     intermediate = mix(thin, thick, ramp(e_d, THIN_WIRE, THICK_WIRE))
+    intermediate = step("f_mid", "intermediate TSP, between the thin and the thick wire", intermediate)
     low = joined(printed.laminar_low, printed.transition_low, printed.turbulent_low)
+    low = step("f_low", "low TSP, in every regime", low)
     high = joined(printed.laminar_high, printed.transition_high, printed.turbulent_high)
+    high = step("f_high", "high TSP, in every regime", high)
 
     shape = tsp(p_d, e_d)
     lower = mix(low, intermediate, ramp(shape, LOW_TSP / CLASS_BLEND, LOW_TSP * CLASS_BLEND))
+    lower = step("f", "the low and intermediate classes, mixed near TSP = 10", lower)
     fanning = mix(lower, high, ramp(shape, HIGH_TSP / CLASS_BLEND, HIGH_TSP * CLASS_BLEND))
-    return np.maximum(4 * fanning, smooth_friction(x))
+    fanning = step("f_fanning", "the coil's Fanning factor, with the high class mixed in near TSP = 750", fanning)
+    return np.maximum(to_darcy(fanning), smooth_friction(x))
 
 
 @printed.coil_correlation(
@@ -194,6 +202,7 @@ WIRE_COIL = Family(
     cautions=cautions,
     describe=describe,
     measured=MEASURED,
+    lowest_heated_Re=onset.ranges["Re"][0],
     baseline="smooth riser of the same rig at uniform heat flux, with its buoyancy (measured laminar Nu = 6.7)",
     calibration=Calibration("wire-coil-nusselt", onset, {"K": 100.0, "m": 1.0}),
 )

@@ -8,7 +8,7 @@ from functools import partial
 
 import numpy as np
 
-from .correlation import Correlation, Deviation, Inputs, Values, correlation, named
+from .correlation import Correlation, Deviation, Inputs, Values, correlation, named, step
 from .limits import PUBLISHED, Limits, in_regime
 
 SOURCE = "García, Herrero-Martín, Pérez-García and Solano (2022), doi:10.1016/j.applthermaleng.2022.119273"
@@ -23,7 +23,7 @@ coil_correlation = partial(correlation, family="wire-coil")
 
 def tsp(p_d: Values, e_d: Values) -> Values:
     """The Transition Shape Parameter, (p/d)^5 / (e/d)^2."""
-    return p_d**5.0 / e_d**2.0
+    return step("tsp", "transition shape parameter: low below 10, high above 750", p_d**5.0 / e_d**2.0)
 
 
 def tsp_class(p_d: Values, e_d: Values) -> Values:

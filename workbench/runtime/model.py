@@ -7,15 +7,14 @@ import numpy as np
 
 from ..physics import Family, InputError, get_family
 from ..physics.correlation import named
-from ..physics.family import ASSUMED_PR, FRICTION_OUTPUTS, HEAT_OUTPUTS, Flag, enhancement
+from ..physics.family import ASSUMED_PR, FRICTION_OUTPUTS, HEAT_OUTPUTS, Flag
 from . import published
+from .comparison import WIDEST, Comparison
 from .families import shared_family
 from .fit import Fit
 from .fitted_output import CORRELATION, DATA, SUPPORT, Band, basis_of, fitted_output
 from .inputs import InputReader
 from .space import Input
-
-WIDEST = 20.0  # a half-width in the logarithm past which an interval says nothing more, and would overflow
 
 
 class Model:
@@ -29,9 +28,35 @@ class Model:
             families.append(get_family(family) if isinstance(family, str) else family)
         self.family = shared_family(families)
         self.inputs = self._gather_inputs()
+        self.comparison = Comparison(self.fits, self.family, self.inputs)
+        self.plain_tube = self.comparison.plain_tube
+        self.inputs += self.comparison.added_inputs
         self.reader = InputReader(self.inputs, self.family)
+        fitted = [fit.target for fit in self.fits]
         family_outputs = self.family.outputs if self.family else ()
-        self.outputs = list(dict.fromkeys([*(fit.target for fit in self.fits), *family_outputs]))
+        self.outputs = list(dict.fromkeys([*fitted, *family_outputs, *self.comparison.outputs]))
+        self.derived = [name for name in self.outputs if name not in fitted]
+
+    @property
+    def baseline(self) -> str | None:
+        """What Nu_ratio and tef compare with, to follow the word "the". R3 always compares with `plain_tube`."""
+        if self.family is None:
+            return self.plain_tube.description if self.comparison.outputs else None
+        if self.plain_tube.is_measured:
+            return self.plain_tube.description
+        return self.family.baseline if "Nu_ratio" in self.outputs else None
+
+    def inputs_of(self, output: str) -> list[str]:
+        """The inputs that one of `outputs` depends on."""
+        for fit in self.fits:
+            if fit.target == output:
+                return [entry.name for entry in fit.inputs]
+        basis = basis_of(output)
+        names = set(self.family.inputs_of(output) if self.family else self.comparison.flow_inputs(output))
+        for fit in self.fits:
+            if fit.target in (*FRICTION_OUTPUTS, *HEAT_OUTPUTS, "j") and basis_of(fit.target) <= basis:
+                names.update(entry.name for entry in fit.inputs)
+        return [entry.name for entry in self.inputs if entry.name in names]
 
     @property
     def unfitted(self) -> set[str]:
@@ -132,14 +157,15 @@ class Model:
                 results["published_support"] = named(
                     CORRELATION + published.extrapolating(stated, self.unfitted, rows), SUPPORT
                 )
+        flags += self.comparison.add_outputs(x, bands, fitted={fit.target for fit in self.fits})
         valid = np.ones(rows, dtype=bool)
         for name, (value, half_width, is_log) in bands.items():
             spread = np.exp(np.minimum(half_width, WIDEST)) if is_log else half_width
             low, high = (value / spread, value * spread) if is_log else (value - spread, value + spread)
             results |= {name: value, f"{name}_low": low, f"{name}_high": high}
             valid &= (low > (0 if is_log else -np.inf)) & (high < np.inf)
-        if self.family and "Nu_ratio" in self.family.outputs:
-            results["baseline"] = np.full(rows, self.family.baseline, dtype=object)
+        if self.baseline:
+            results["baseline"] = np.full(rows, self.baseline, dtype=object)
         return {**results, "support": named(support, SUPPORT), None: ~valid}, flags
 
     def _notes_on_limits(self, family: Family) -> list[Flag]:
@@ -169,10 +195,6 @@ class Model:
                 flags.append(Flag(any_fitted, f"{label} is from the published correlation, not the fit"))
             for name in names:
                 bands.setdefault(name, Band(base / family.divisor(name, x), width))
-        if "tef" in family.outputs:
-            heat, friction = bands["Nu_ratio"], bands["f_ratio"]
-            width = np.hypot(heat.half_width, friction.half_width / 3)
-            bands.setdefault("tef", Band(enhancement(heat.value, friction.value), width))
         return flags
 
 

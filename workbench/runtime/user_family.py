@@ -22,6 +22,7 @@ from ..physics.family import (
     mean_deviation,
     nusselt_over_j,
 )
+from ..physics.friction import to_darcy
 from ..physics.limits import NARROWEST, PUBLISHED, Limits
 from .program import Program, run
 
@@ -153,8 +154,8 @@ class _Formulas:
     def _in_standard_form(self, section: str, value: Values, x: Inputs) -> Values:
         """As f_darcy or Nu."""
         output = self.definition[section]["output"]
-        if output == "f_fanning":
-            return 4 * value
+        if section == "friction":
+            return to_darcy(value, output)
         return value * nusselt_over_j(x) if output == "j" else value
 
 
