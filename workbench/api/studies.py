@@ -16,12 +16,19 @@ from .preparing import Prepared, prepared
 ProgressBars = Callable[[str], Progress]  # starts a bar with a label
 
 
+def data_name(data: Any) -> str:
+    return Path(data).stem if isinstance(data, str | PathLike) else "table"
+
+
+def folder_name(data: Any, purpose: str, out: Path | None = None) -> str:
+    """The name of `out`, or else one made from the data and what is done with them. It is safe in a path."""
+    name = out.resolve().name if out else f"{data_name(data)[:60]}-{purpose[:40]}"
+    return re.sub(r"[^\w.-]+", "-", name).strip("-.") or "fit"
+
+
 def study_of(data: Any, spec: FitSpec, out: Path | None) -> Study:
     """A single fit, named after its folder or else its data and target."""
-    stem = Path(data).stem if isinstance(data, str | PathLike) else "table"
-    name = out.resolve().name if out else f"{stem[:60]}-{spec.target[:40]}"
-    safe_name = re.sub(r"[^\w.-]+", "-", name).strip("-.") or "fit"
-    return Study(safe_name, f"{spec.target} from {stem}", data, [spec])
+    return Study(folder_name(data, spec.target, out), f"{spec.target} from {data_name(data)}", data, [spec])
 
 
 def fit_targets(name: str, ready: Prepared, scheduler: Scheduler, bars: ProgressBars | None = None) -> list[FitResult]:
