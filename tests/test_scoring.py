@@ -91,7 +91,6 @@ def test_a_model_wins_nothing_on_its_own_rows():
     assert own["rows_fitted_on"][0] == 36 and not own["preferred"].any()
     assert "was fitted on 36 of these 36 rows" in own.attrs["warnings"][0]
     fresh = tape_rows(1, offset=1.3)
-    fresh["Re"] *= 1.02
     assert list(score(fresh, fit, "twisted-tape", target="Nu")["preferred"]) == [True, False]
     assert "was fitted on" in score("wire-coil-nusselt", "wire-coil", target="Nu").attrs["warnings"][0]
 

@@ -1,7 +1,6 @@
 """`fit`: models of one column of a table, scored on left-out geometries."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from importlib import import_module
 from os import PathLike, fspath
 from pathlib import Path
@@ -14,7 +13,7 @@ from ..tracking.aliases import split_alias
 from ..tracking.recording import register_recorded
 from .keywords import checks_keywords
 from .preparing import prepared
-from .progress import Progress, counter
+from .progress import Progress
 from .result import Result
 from .stored import from_mlflow, is_recorded
 from .studies import fit_targets, study_of
@@ -132,7 +131,7 @@ def fit(
         running = import_module(".running", __package__)  # this loads Matplotlib, for the report
         (found,) = running.conduct(study, out, track, Scheduler(jobs, scheduler), progress, folder=folder)
     else:
-        (found,) = fit_targets(study.name, prepared(study), Scheduler(jobs, scheduler), partial(counter, progress))
+        (found,) = fit_targets(study.name, prepared(study), Scheduler(jobs, scheduler), progress)
     result = Result.of(found)
     if register and result.run_id and not result.faults:
         result.registered = register_recorded(result.run_id, register, folder)

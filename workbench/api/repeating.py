@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -25,14 +26,18 @@ def repeat_files(study: Study, table: Table) -> dict[str, bytes]:
         files = {f"repeat/{data}": path.read_bytes()}
     else:
         data, files = str(study.data), {}
-    options = {key: value for key, value in study.specs[0].model_dump().items() if value not in (None, {}, "")}
+    options = study.specs[0].model_dump()
     for key in ("family", "refit"):  # the user's own family goes with the study
-        if is_family(name := options.get(key, "")) and Path(name).is_file():
+        if is_family(name := options[key] or "") and Path(name).is_file():
             options[key] = Path(name).name if Path(name).name != "study.toml" else "family.toml"
             files[f"repeat/{options[key]}"] = Path(name).read_bytes()
     options = {"title": study.title, "data": data, **options, "target": [spec.target for spec in study.specs]}
-    text = "".join(f"{key} = {_toml(value)}\n" for key, value in options.items())
-    return files | {"repeat/study.toml": text.encode(errors="replace")}
+    return files | {"repeat/study.toml": toml_text(options).encode(errors="replace")}
+
+
+def toml_text(options: Mapping[str, Any]) -> str:
+    """A study file with these keys. Those with no value are left out."""
+    return "".join(f"{key} = {_toml(value)}\n" for key, value in options.items() if value not in (None, {}, "", [], ()))
 
 
 def _toml(value: Any) -> str:

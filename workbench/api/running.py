@@ -1,6 +1,5 @@
 """`run`, and the steps that it shares with `fit`: read, fit, save and track."""
 
-from functools import partial
 from os import PathLike, fspath
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +13,7 @@ from ..tracking.recording import Recording
 from .folders import check_free, write_folder
 from .outputs import ALWAYS_WRITTEN, REPORT, folder_files
 from .preparing import prepared
-from .progress import Progress, announce, counter
+from .progress import Progress, announce
 from .result import Result
 from .stored import CANDIDATES, RESULTS
 from .studies import fit_targets, model_of
@@ -37,7 +36,7 @@ def conduct(
     if out:
         check_free(out, ALWAYS_WRITTEN)
     with Recording(study.name, is_wanted=track, folder=folder) as recording:
-        results = fit_targets(study.name, ready, scheduler, partial(counter, progress))
+        results = fit_targets(study.name, ready, scheduler, progress)
         announce(progress, f"Writing the report of {study.name}")
         for result in results:
             result.study = study.name if is_study else None

@@ -11,16 +11,18 @@ import pandas as pd
 from ..data.catalogue import open_table
 from ..physics import CORRELATIONS, FAMILIES, Correlation
 from ..runtime import Model
-from ..schema import Wishes
 from ..scoring import Scores, measured_rows, score_models
-from ..study import make_spec
+from ..study import FitSpec, make_spec
 from ..tables.writing import csv_bytes
 from .folders import write_folder
 from .given_models import as_model, listed
+from .keywords import checks_keywords
+from .reading import wishes_of
 
 FIGURE_FILE, TABLE_FILE, GEOMETRY_FILE = "parity.png", "scores.csv", "scores-by-geometry.csv"
 
 
+@checks_keywords
 def score(
     data: Any,
     models: Any = (),
@@ -31,6 +33,8 @@ def score(
     where: Mapping[str, Any] | None = None,
     friction: str | None = None,
     unit: Mapping[str, str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    leave_out: str | Sequence[int] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -47,6 +51,7 @@ def score(
     where: score only the rows with these values, as in {"tube": "W02"}.
     friction: "darcy" or "fanning", for a column called f.
     unit: units that the table lacks, as in {"p": "mm"}.
+    ignore, leave_out: columns to leave unused, and rows by their numbers in the file.
     sheet, encoding, decimal: how to read a file, where that cannot be guessed.
     out: a folder for the tables and the parity plot. By default nothing is written.
 
@@ -61,6 +66,8 @@ def score(
         where=where,
         friction=friction,
         unit=unit,
+        ignore=ignore,
+        leave_out=leave_out,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
@@ -87,24 +94,16 @@ def score_table(
     where: Mapping[str, Any] | None = None,
     friction: str | None = None,
     unit: Mapping[str, str] | None = None,
+    ignore: str | Sequence[str] | None = None,
+    leave_out: str | Sequence[int] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> Scores:
     """As `score`, with everything that the command line and the app show."""
-    table = open_table(data, sheet, encoding, decimal)
-    spec = make_spec(
-        {"target": target, "define": define, "group": group, "where": where, "friction": friction, "unit": unit}
-    )
-    wishes = Wishes(
-        target=target,
-        define={name: str(value) for name, value in spec.define.items()},
-        group=spec.group or (),
-        where=spec.where,
-        friction=spec.friction,
-        unit=spec.unit,
-    )
-    return score_models(measured_rows(table, wishes), _by_name(models))
+    options = {name: value for name, value in locals().items() if name in FitSpec.model_fields and name != "models"}
+    wishes = wishes_of(make_spec(options))
+    return score_models(measured_rows(open_table(data, sheet, encoding, decimal), wishes), _by_name(models))
 
 
 def _by_name(models: Sequence[Any]) -> dict[str, Model | Correlation]:

@@ -1,7 +1,7 @@
 """Fit a study in memory. Nothing here loads Matplotlib or MLflow, which take longer than many fits."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,11 +9,9 @@ from typing import Any
 from ..physics import InputError, unknown
 from ..runtime import Fit, Model
 from ..study import FitResult, FitSpec, Scheduler, Study, load_study, run_fit
-from ..study.engine import Progress
 from ..tracking.autologging import without_autologging
 from .preparing import Prepared, prepared
-
-ProgressBars = Callable[[str], Progress]  # starts a bar with a label
+from .progress import Progress, counter
 
 
 def data_name(data: Any) -> str:
@@ -31,13 +29,13 @@ def study_of(data: Any, spec: FitSpec, out: Path | None) -> Study:
     return Study(folder_name(data, spec.target, out), f"{spec.target} from {data_name(data)}", data, [spec])
 
 
-def fit_targets(name: str, ready: Prepared, scheduler: Scheduler, bars: ProgressBars | None = None) -> list[FitResult]:
+def fit_targets(name: str, ready: Prepared, scheduler: Scheduler, progress: Progress | None = None) -> list[FitResult]:
     """A result for each target of a study."""
     results = []
     with without_autologging():
         for problem, prior in ready.problems:
             label = f"{name}: {problem.sample.target}" if len(ready.problems) > 1 else name
-            results.append(run_fit(problem, name, scheduler, bars(label) if bars else None, prior))
+            results.append(run_fit(problem, name, scheduler, counter(progress, f"Fitting {label}"), prior))
     return results
 
 

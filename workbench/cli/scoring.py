@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, near, print_json, say, table, tell, warn
-from .options import Decimal, Encoding, Json, Sheet, Units, argument, assignments, option
+from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, assignments, option
 
 MOST_GEOMETRIES = 30  # on the screen; the file has all
 
@@ -27,6 +27,8 @@ def score(
     where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
     friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
     unit: Units = None,
+    ignore: Ignore = None,
+    leave_out: LeaveOut = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -53,6 +55,8 @@ def score(
         where=assignments(where),
         friction=friction,
         unit=assignments(unit),
+        ignore=ignore,
+        leave_out=leave_out,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,

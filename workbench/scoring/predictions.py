@@ -191,7 +191,7 @@ def _from_model(model: Model, name: str, rows: Rows) -> Prediction:
         in_range = answer["support"] != "extrapolation"
     fitted_on = _calibration_rows(family, output, answer) if family and not fits else np.zeros(len(dataset), bool)
     for fit in fits:
-        fitted_on |= _fitted_rows(fit, answer)
+        fitted_on |= _fitted_rows(fit, answer, rows.measured / factor if fit.target == output else None)
     assumed = _assumed([part for note in set(answer["note"]) for part in note.split("; ")])
     if basis_of(output) == {"f_darcy"} and not fits:
         assumed = [note for note in assumed if not note.startswith("Pr ")]
@@ -221,8 +221,8 @@ def _from_correlation(correlation: Correlation, rows: Rows) -> Prediction:
     in_range = np.ones(len(dataset), dtype=bool)
     for name in x.keys() & correlation.ranges.keys():
         in_range &= ~outside(x[name], correlation.ranges[name])
-    if correlation.applies:
-        in_range &= correlation.applies(x)
+    if correlation.applies:  # one piece of a family's model says nothing outside its own class and regime
+        value = np.where(correlation.applies(x), value, np.nan)
     spread = np.exp(published.MEAN_DEVIATION_TO_90 * correlation.deviation.mean) if correlation.deviation else None
     return Prediction(
         name=correlation.name,
@@ -237,11 +237,17 @@ def _from_correlation(correlation: Correlation, rows: Rows) -> Prediction:
     )
 
 
-def _fitted_rows(fit: Fit, answer: Mapping[str, np.ndarray]) -> np.ndarray:
-    """The rows whose inputs are those of a row that the fit stores."""
-    stored = (fit.document.get("rows") or {}).get("inputs", {})
-    numeric = {entry.name: stored[entry.name] for entry in fit.inputs if entry.name in stored and not entry.levels}
-    return _are_among(numeric, answer, SAME_ROW)
+def _fitted_rows(fit: Fit, answer: Mapping[str, np.ndarray], measured: np.ndarray | None) -> np.ndarray:
+    """The rows that the fit stores. `measured` holds their values of its target, if that is the one scored."""
+    stored = fit.document.get("rows") or {"inputs": {}}
+    numeric = [entry.name for entry in fit.inputs if entry.name in stored["inputs"] and not entry.levels]
+    inputs = {name: stored["inputs"][name] for name in numeric}
+    at_same_point = _are_among(inputs, answer, SAME_ROW)
+    if measured is None or not at_same_point.any():
+        return at_same_point
+    same = _are_among(inputs | {fit.target: stored["target"]}, {**answer, fit.target: measured}, SAME_ROW)
+    # When the same points are measured again, a few values come out the same by chance.
+    return same & (3 * same.sum() >= at_same_point.sum())
 
 
 def _calibration_rows(family: Family, output: str, answer: Mapping[str, np.ndarray]) -> np.ndarray:

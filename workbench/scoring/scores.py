@@ -134,13 +134,13 @@ def _compare(pair: list[Prediction], summaries: list[dict[str, Any]], measured: 
     count = f"{len(np.unique(measured.units[rows]))} {measured.unit_name}"
     is_clear = half_width is not None and abs(mean) > max(half_width, 100 * ROUNDING)
     is_fair = not (better.fitted_on & rows).any()
-    lower = f"lower by {abs(mean):.2g} percentage points"
+    lower = f"lower by {abs(mean):.3g} percentage points"
     if half_width is None:
         verdict = f"These rows cannot part {better.name} and {worse.name}: they share only one geometry."
     elif not is_clear:
         verdict = (
             f"These rows cannot part {better.name} and {worse.name}. The first's mean error is {lower}, "
-            f"but over {count} chance alone gives up to {half_width:.2g}."
+            f"but over {count} chance alone gives up to {half_width:.3g}."
         )
     elif not is_fair:
         verdict = (
@@ -150,7 +150,7 @@ def _compare(pair: list[Prediction], summaries: list[dict[str, Any]], measured: 
     else:
         verdict = (
             f"{better.name} is better than {worse.name}: over {count}, its mean error is {lower} "
-            f"({VERDICT_CONFIDENCE:.0%} interval: {abs(mean) - half_width:.2g} to {abs(mean) + half_width:.2g})."
+            f"({VERDICT_CONFIDENCE:.0%} interval: {abs(mean) - half_width:.3g} to {abs(mean) + half_width:.3g})."
         )
     for sign, prediction, summary in zip((1, -1), pair, summaries, strict=True):
         summary["difference"] = sign * mean
@@ -171,8 +171,8 @@ def _cautions(predictions: list[Prediction], measured: Rows, are_named: bool) ->
         name, rows = prediction.name, scored(prediction, measured)
         if seen := int((rows & prediction.fitted_on).sum()):
             cautions.append(
-                f"{name} was fitted on {seen} of these {rows.sum()} rows, or on others at the very same points, so "
-                "its score may flatter it. Its error on new rows is the left-out error of its fit."
+                f"{name} was fitted on {seen} of these {rows.sum()} rows, so its score flatters it. "
+                "Its error on new rows is the left-out error of its fit."
             )
         if not (are_named or position == 0):
             continue
