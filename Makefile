@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 LOWEST ?= .venv-lowest
 
-.PHONY: app run test test-large test-lowest lint
+.PHONY: app run test test-large test-lowest test-platforms lint
 
 run: $(VENV)/.installed
 	$(BIN)/workbench run
@@ -23,6 +23,16 @@ test-lowest: | $(LOWEST)/bin/uv
 	$(LOWEST)/bin/uv pip compile --quiet --python $(LOWEST) --resolution lowest-direct --extra dask pyproject.toml > $(LOWEST)/lowest.txt
 	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --constraint $(LOWEST)/lowest.txt -e ".[dev]"
 	$(LOWEST)/bin/pytest $(or $(TESTS),-n 2 --dist loadgroup)
+
+# Every dependency must have a wheel for Windows and both kinds of Mac, back to macOS 12, on each Python that we claim.
+test-platforms: | $(LOWEST)/bin/uv
+	@for platform in x86_64-pc-windows-msvc aarch64-apple-darwin x86_64-apple-darwin x86_64-manylinux_2_28; do \
+	  for python in 3.11 3.12 3.13 3.14; do \
+	    MACOSX_DEPLOYMENT_TARGET=12.0 $(LOWEST)/bin/uv pip compile --quiet --only-binary :all: \
+	      --python-platform $$platform --python-version $$python pyproject.toml > /dev/null || exit 1; \
+	    echo "$$platform, Python $$python: resolves"; \
+	  done; \
+	done
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

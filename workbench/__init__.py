@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"
 
 # Each public name and its module, which is imported on first use so that the command line starts quickly.
 _HOMES = {
