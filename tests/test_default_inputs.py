@@ -76,16 +76,15 @@ def test_a_constant_that_the_glossary_cannot_name_is_no_input():
 @pytest.mark.parametrize("units", ["", "- mm -\n"])
 def test_a_title_above_a_space_separated_table_is_skipped(title, units):
     Path("a.txt").write_text(f"{title}\nRe pitch Nu\n{units}1000 10 11\n2000 10 19\n4000 20 27\n8000 20 44\n")
-    found = workbench.inspect("a.txt", "Nu", values=True)
+    found = workbench.inspect("a.txt", "Nu", output="tidy.csv")
     assert [column["header"] for column in found["columns"]] == ["Re", "pitch", "Nu"]
-    assert found["values"][2] == [11, 19, 27, 44]
+    assert pd.read_csv("tidy.csv")["Nu"].tolist() == [11, 19, 27, 44]
 
 
 def test_a_row_that_is_left_out_may_hold_text_and_still_hands_its_geometry_down():
     Path("a.csv").write_text("p_d,Re,Nu\n1,1000,broken\n,2000,19\n,4000,30\n2,1000,9\n,2000,16\n,4000,25\n")
-    found = workbench.inspect("a.csv", "Nu", leave_out=[2], values=True)
+    found = workbench.inspect("a.csv", "Nu", leave_out=[2])
     assert found["geometries"] == [{"geometry": "p_d = 1", "rows": 2}, {"geometry": "p_d = 2", "rows": 3}]
-    assert found["row_numbers"] == [2, 3, 4, 5, 6, 7] and found["row_geometries"][:2] == ["", "p_d = 1"]
     assert "You left out row 2." in found["notes"]
     with pytest.raises(InputError, match="no points in row 9"):
         workbench.inspect("a.csv", "Nu", leave_out="2,9")

@@ -19,6 +19,7 @@ _HOMES = {
     "reduce": "api.lab",
     "synth": "api.lab",
     "gci": "api.lab",
+    "score": "api.scoring",
     "regimes": "api.regime_finding",
     "select": "api.decisions",
     "optimize": "api.decisions",

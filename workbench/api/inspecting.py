@@ -10,9 +10,8 @@ import numpy as np
 
 from ..data.catalogue import open_table
 from ..runtime.rows import as_lists
-from ..schema import Dataset, Wishes, bind
+from ..schema import Dataset, bind
 from ..study.spec import make_spec
-from ..tables.table import Table
 from ..tables.writing import refuse_to_replace, write_table
 from .keywords import checks_keywords
 from .reading import wishes_of, with_defaults
@@ -41,7 +40,6 @@ def inspect(
     encoding: str | None = None,
     decimal: str | None = None,
     output: str | PathLike[str] | None = None,
-    values: bool = False,
 ) -> dict[str, Any]:
     """What each column of a table is taken to be: its header, name, unit, role and the reason.
 
@@ -60,8 +58,6 @@ def inspect(
     ignore, leave_out : columns to leave unused, and the file's numbers of rows to leave out
     sheet, encoding, decimal : the worksheet, the encoding and the decimal mark, where they cannot be guessed
     output : a file for the tidy table
-    values : also give the `row_numbers` and `row_geometries`, and for each of `columns` its `values`, the
-        glossary's name for it in `quantities`, and in `keys` the text that selects it
 
     Returns
     -------
@@ -79,7 +75,7 @@ def inspect(
         write_table(Path(output), _tidy_columns(dataset))
     constants = [column for column in dataset.columns if column.is_constant]
     stated = as_lists({column.tidy_header: column.values[0] for column in constants})
-    found = {
+    return {
         "source": dataset.source,
         "rows": len(dataset),
         "columns": dataset.decisions,
@@ -89,36 +85,11 @@ def inspect(
         "notes": [note for note in dataset.notes if not note.startswith("The inputs are")],
         "warnings": [*dataset.warnings, *(column.fault for column in dataset.columns if column.fault)],
     }
-    if values:
-        found |= _contents(dataset, table, wishes)
-    return found
 
 
 def worksheets(file: str | PathLike[str]) -> list[str]:
     """The names that `sheet` may take for this file: none unless it is a workbook."""
     return import_module("..tables.formats.workbook", __package__).sheet_names(Path(file).read_bytes())
-
-
-def _contents(dataset: Dataset, table: Table, wishes: Wishes) -> dict[str, Any]:
-    """What a page needs to show the sheet. The rows that were left out are there too."""
-    columns = [column for column in dataset.columns if not column.is_constant]
-    shown = dataset
-    if wishes.leave_out:
-        every_row = bind(table, Wishes(define=wishes.define, unit=wishes.unit, ignore=wishes.ignore))
-        shown = every_row if len(every_row.decisions) == len(columns) else dataset
-    cells = {str(i): column.as_read() for i, column in enumerate(shown.columns) if not column.is_constant}
-    complete = _complete_rows(dataset)
-    is_used = np.isin(shown.rows, dataset.rows)
-    row_geometries = np.full(len(shown), "", dtype=object)
-    if complete.any() and is_used.sum() == len(dataset):
-        row_geometries[np.flatnonzero(is_used)[complete]] = dataset.take(complete).geometries.labels
-    return {
-        "row_numbers": shown.rows.tolist(),
-        "row_geometries": row_geometries.tolist(),
-        "values": list(as_lists(cells).values()),
-        "keys": [column.key for column in columns],
-        "quantities": [column.quantity for column in columns],
-    }
 
 
 def _tidy_columns(dataset: Dataset) -> dict[str, list[Any]]:

@@ -2,6 +2,7 @@
 
 import gc
 import io
+import os
 import signal
 import sys
 import warnings
@@ -10,7 +11,7 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 from .. import __version__
-from . import catalogue, decisions, exporting, fitting, history, inspecting, lab, predicting, rating, regimes
+from . import catalogue, decisions, exporting, fitting, history, inspecting, lab, predicting, rating, regimes, scoring
 
 app = typer.Typer(
     add_completion=False,
@@ -19,7 +20,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (inspecting, fitting, predicting, regimes, exporting, decisions, rating, lab, catalogue, history):
+for module in (
+    inspecting,
+    fitting,
+    predicting,
+    scoring,
+    regimes,
+    exporting,
+    decisions,
+    rating,
+    lab,
+    catalogue,
+    history,
+):
     for command in module.COMMANDS:
         app.command()(command)
 
@@ -54,6 +67,8 @@ def _fail(message: str) -> NoReturn:
 
 
 def main() -> None:
+    # CoolProp then starts in half a second, not three. A Python caller's CoolProp is left as it is.
+    os.environ.setdefault("COOLPROP_DISABLE_SUPERANCILLARIES_ENTIRELY", "1")
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

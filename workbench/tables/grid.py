@@ -43,6 +43,7 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)  # counted from 0
+    titles: list[str] = field(default_factory=list)  # a worksheet's name
     is_transposed: bool = False
     asides: list[Row] = field(default_factory=list)  # constants that stood beside or below the table
 

@@ -43,6 +43,7 @@ class Table:
     row_numbers: np.ndarray
     constants: list[Column] = field(default_factory=list)  # stated above the header; each has one cell
     mixtures: list[Column] = field(default_factory=list)  # constants such as "30% glycol", if they are read as text
+    remarks: list[str] = field(default_factory=list)  # the text around the table, such as its title
     separator: str = ""
     decimal: str | None = None
     notes: list[str] = field(default_factory=list)

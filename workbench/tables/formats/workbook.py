@@ -143,6 +143,7 @@ def _as_grid(page: Page, source: str) -> Grid:
     return Grid(
         source,
         collect_rows(enumerate(rows, 1), source),
+        titles=[page.name],
         hidden_rows={row + 1 for row in looks.hidden_rows},
         hidden_columns=looks.hidden_columns,
     )

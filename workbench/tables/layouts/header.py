@@ -52,6 +52,7 @@ def find_table(grid: Grid) -> Table:
         row_numbers=np.array([row.number for row in body.rows]),
         constants=find_constants(remarks, grid.separator),
         mixtures=find_mixtures(remarks),
+        remarks=[*grid.titles, *(" ".join(map(as_text, row.filled)) for row in remarks)],
         separator=grid.separator,
         decimal=grid.decimal,
         notes=grid.notes + body.notes,
