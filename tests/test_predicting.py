@@ -62,7 +62,7 @@ def test_sweeps_combine(command):
 def test_one_printed_equation(command):
     (row,) = command("correlations", "wire-coil-1.6", "Re=940", "p_d=1", "e_d=0.0714", "--json").json
     assert "misprinted" in row["note"]
-    assert len(command("correlations", "--json").json) > len(command("correlations", "pipe", "--json").json) == 8
+    assert len(command("correlations", "--json").json) > len(command("correlations", "pipe", "--json").json) == 10
 
 
 def test_datasets_are_listed_and_shown(command):

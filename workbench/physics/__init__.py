@@ -8,10 +8,11 @@ from .family import Family
 from .helical_coil import HELICAL_COIL
 from .limits import Limits
 from .pipe import PIPE
+from .ribbed import RIBBED
 from .twisted_tape import TWISTED_TAPE
 from .wire_coil import WIRE_COIL
 
-FAMILIES = {family.name: family for family in (WIRE_COIL, TWISTED_TAPE, CORRUGATED, HELICAL_COIL, PIPE)}
+FAMILIES = {family.name: family for family in (WIRE_COIL, TWISTED_TAPE, CORRUGATED, RIBBED, HELICAL_COIL, PIPE)}
 
 __all__ = [
     "CORRELATIONS",

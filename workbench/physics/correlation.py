@@ -70,6 +70,7 @@ class Correlation:
         inputs: tuple[str, ...] | None = None,
         constants: Mapping[str, float] | None = None,
         equation: str | None = None,
+        confirmed: str = "",
     ) -> None:
         self._formula = formula
         self.name = name
@@ -80,6 +81,7 @@ class Correlation:
         self.deviation = deviation
         self.applies = applies  # the class and regime it is meant for, where ranges cannot say it
         self.caution = caution
+        self.confirmed = confirmed  # how the equation was checked, to follow the word "Confirmed"
         self.inputs = formula.__code__.co_varnames[: formula.__code__.co_argcount] if inputs is None else inputs
         self.constants: dict[str, float] = dict(constants or formula.__kwdefaults__ or {})
         self.__doc__ = equation or formula.__doc__
@@ -89,7 +91,7 @@ class Correlation:
         return step(self.output, self.source, self._formula(*args, **kwargs))
 
     def facts(self) -> dict[str, Any]:
-        plain = ("name", "family", "output", "inputs", "source", "ranges", "constants", "caution")
+        plain = ("name", "family", "output", "inputs", "source", "ranges", "constants", "caution", "confirmed")
         return {name: getattr(self, name) for name in plain} | {
             "equation": self.__doc__,
             "deviation_percent": self.deviation and round(100 * self.deviation.mean, 2),

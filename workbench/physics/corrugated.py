@@ -6,12 +6,13 @@ import numpy as np
 
 from . import pipe
 from .blending import bridge, friction_bridge
-from .correlation import Constants, Inputs, Values, correlation
+from .correlation import Constants, Inputs, Values, correlation, step
 from .family import UNSTATED, Family, Flag, Ratio
 from .friction import to_darcy
 from .limits import PUBLISHED, Limits
 
-RANGES = {"Re": (2000, 90_000), "p_d": (0.6, 1.2), "e_d": (0.02, 0.06), "Pr": (2.5, 100)}
+GEOMETRY_RANGES = {"p_d": (0.6, 1.2), "e_d": (0.02, 0.06)}
+RANGES = {"Re": (2000, 90_000), **GEOMETRY_RANGES, "Pr": (2.5, 100)}
 LAMINAR_END, TURBULENT_START = 1000.0, 2000.0
 
 vicente_correlation = partial(
@@ -19,12 +20,11 @@ vicente_correlation = partial(
     family="corrugated",
     source="Vicente, García and Viedma (2004), as quoted in Scientific Reports s41598-025-92043-3, Table 3",
     deviation=UNSTATED,
+    confirmed="by one secondary source, and its ranges by the paper's abstract",
 )
 
 
-@vicente_correlation(
-    "vicente-friction", output="f_fanning", ranges={name: RANGES[name] for name in ("Re", "p_d", "e_d")}
-)
+@vicente_correlation("vicente-friction", output="f_fanning", ranges={"Re": RANGES["Re"], **GEOMETRY_RANGES})
 def vicente_friction(
     Re: Values, p_d: Values, e_d: Values, *, C: Values = 1.47, a: Values = -0.16, c: Values = 0.91, b: Values = -0.54
 ) -> Values:
@@ -49,16 +49,72 @@ def vicente_nusselt(
     return C * e_d**c * p_d**b * (Re - 1500) ** a * Pr**n
 
 
+def severity(p_d: Values, e_d: Values) -> Values:
+    return step("s", "severity index", e_d**2.0 / p_d)
+
+
+severity_correlation = partial(
+    vicente_correlation,
+    source="Vicente, García and Viedma (2004), by the severity index",
+    confirmed="by two secondary sources",
+)
+
+
+@severity_correlation(
+    "vicente-laminar-friction",
+    output="f_fanning",
+    ranges={"Re": (100, TURBULENT_START), **GEOMETRY_RANGES},
+    confirmed="by two secondary sources; its range of Re is assumed",
+)
+def laminar_friction(
+    Re: Values, p_d: Values, e_d: Values, *, C: Values = 29.9, b: Values = 0.11, a: Values = -0.97
+) -> Values:
+    """f_fanning = 29.9 (e_d^2/p_d)^0.11 Re^-0.97, in laminar flow"""
+    return C * severity(p_d, e_d) ** b * Re**a
+
+
+@severity_correlation(
+    "vicente-severity-friction",
+    output="f_fanning",
+    ranges={"Re": RANGES["Re"], **GEOMETRY_RANGES},
+    confirmed="by two secondary sources, of which one limits it to soft corrugations and Re below 8000",
+)
+def severity_friction(
+    Re: Values, p_d: Values, e_d: Values, *, C: Values = 1.53, b: Values = 0.46, a: Values = -0.16
+) -> Values:
+    """f_fanning = 1.53 (e_d^2/p_d)^0.46 Re^-0.16"""
+    return C * severity(p_d, e_d) ** b * Re**a
+
+
+@severity_correlation("vicente-severity-nusselt", output="Nu", ranges=RANGES)
+def severity_nusselt(
+    Re: Values,
+    p_d: Values,
+    e_d: Values,
+    Pr: Values,
+    *,
+    C: Values = 0.374,
+    b: Values = 0.25,
+    a: Values = 0.74,
+    n: Values = 0.44,
+) -> Values:
+    """Nu = 0.374 (e_d^2/p_d)^0.25 (Re - 1500)^0.74 Pr^0.44"""
+    return C * severity(p_d, e_d) ** b * (Re - 1500) ** a * Pr**n
+
+
 def transition(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     return limits.move(x, LAMINAR_END, TURBULENT_START)
 
 
 def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
+    def laminar(Re: Values) -> Values:
+        return to_darcy(laminar_friction.using(constants)(Re, x["p_d"], x["e_d"]))
+
     def turbulent(Re: Values) -> Values:
         return to_darcy(vicente_friction.using(constants)(Re, x["p_d"], x["e_d"]))
 
     start, end = transition(x, limits)
-    bridged = friction_bridge(x["Re"], start, end, below=pipe.laminar.formula, above=turbulent)
+    bridged = friction_bridge(x["Re"], start, end, below=laminar, above=turbulent)
     return np.maximum(bridged, pipe.friction_floor(x, start, limits))
 
 
@@ -77,7 +133,11 @@ def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
 
 
 def features(x: Inputs, limits: Limits = PUBLISHED) -> dict[str, Values]:
-    return {"severity index": np.log(x["e_d"] ** 2.0 / x["p_d"])}
+    return {"severity index": np.log(severity(x["p_d"], x["e_d"]))}
+
+
+def cautions(x: Inputs, limits: Limits = PUBLISHED) -> list[Flag]:
+    return [Flag(x["Re"] < transition(x, limits)[0], "laminar Nu is taken to be a smooth tube's", about="Nu")]
 
 
 CORRUGATED = Family(
@@ -92,9 +152,10 @@ CORRUGATED = Family(
     smooth_nusselt=pipe.smooth_nusselt,
     transition=transition,
     deviation=deviation,
-    parts={"f_darcy": (vicente_friction,), "Nu": (vicente_nusselt,)},
+    parts={"f_darcy": (vicente_friction, laminar_friction), "Nu": (vicente_nusselt,)},
     features=features,
     friction_trends={"e_d": 1, "p_d": -1},
+    cautions=cautions,
     is_forced_flow=True,
     impossible=lambda x: [Flag(x["e_d"] >= 0.5, "impossible tube: e_d must be below 0.5")],
 )

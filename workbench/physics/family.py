@@ -1,12 +1,13 @@
 """What the rest of the workbench needs to know about one kind of tube."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
+from functools import partial, reduce
+from operator import or_
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .correlation import MAY_BE_ZERO, Constants, Correlation, Deviation, Inputs, Ranges, Values, named
+from .correlation import MAY_BE_ZERO, Constants, Correlation, Deviation, Inputs, Ranges, Values, named, outside
 from .friction import DARCY_OVER
 from .limits import PUBLISHED, REGIMES, Limits
 
@@ -16,7 +17,10 @@ OUTPUTS = ("f_darcy", "f_fanning", "Nu", "f_ratio", "Nu_ratio", "tef")
 CRITERIA = ("tef", "R3")  # they rest on both Nu and friction
 ASSUMED_PR = 6.0  # water near 26 °C, in the middle of the wire-coil tests
 SMOOTH_TUBE = "fully developed smooth tube at uniform heat flux, with no buoyancy (laminar Nu = 4.364)"
-FOLLOW_LIMITS = ("friction", "nusselt", "colburn", "transition", "deviation", "features", "cautions", "describe")
+FOLLOW_LIMITS = (
+    *("friction", "nusselt", "colburn", "transition", "deviation"),
+    *("features", "cautions", "describe", "unreliable"),
+)
 
 
 class Flag(NamedTuple):
@@ -71,14 +75,18 @@ class Family(NamedTuple):
     describe: Callable[[Inputs], dict[str, Values]] | None = None
     calibration: Calibration | None = None
     measured: Ranges = {}  # where the evidence is narrower than the stated ranges
+    further: Ranges = {}  # the geometries that a second study tested up to a higher Re, and its range of Re
+    least_buildable: Mapping[str, Callable[[Inputs], Values]] = {}  # the lowest value that a search may give an input
+    unreliable: Callable[[Inputs], Values] | None = None  # the points that a ranking keeps away from
+    is_straight: bool = True  # it can take the place of a straight plain tube
     baseline: str = SMOOTH_TUBE  # what Nu_ratio and tef compare with
     is_forced_flow: bool = False  # its laminar Nu has no entrance and no buoyancy; if not, it is from a heated rig
     lowest_heated_Re: float = 0.0  # below it Nu was not measured, and is only a floor with no buoyancy
+    units: Mapping[str, str] = {}  # of the inputs that have one
     limits: Limits = PUBLISHED
     # Only a user's family sets the rest.
     definition: Mapping[str, Any] | None = None  # all of it, as a model file stores it
     outputs: tuple[str, ...] = OUTPUTS
-    units: Mapping[str, str] = {}  # of the inputs that have one
     has_regimes: bool = True  # if not, `transition` must not be called
     colburn: Callable[[Inputs, Constants], Values] | None = None  # j, where it does not depend on Pr
 
@@ -90,6 +98,14 @@ class Family(NamedTuple):
         """The inputs that a target needs. Only heat transfer needs Pr."""
         needs_Pr = output in (*HEAT_OUTPUTS, *CRITERIA) or (output == "j" and self.colburn is None)
         return self.inputs if needs_Pr else ("Re", *self.geometry)
+
+    def range_at(self, name: str, x: Inputs) -> tuple[Values, Values]:
+        """An input's stated range. That of Re reaches higher at the geometries of `further`."""
+        low, high = self.ranges[name]
+        if name != "Re" or not self.further:
+            return low, high
+        is_untested = reduce(or_, [outside(x[size], self.further[size]) for size in self.geometry])
+        return low, np.where(is_untested, high, self.further["Re"][1])
 
     def may_be_zero(self, name: str) -> bool:
         return name in MAY_BE_ZERO or (name in self.ranges and self.ranges[name][0] == 0)

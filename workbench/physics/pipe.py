@@ -92,6 +92,28 @@ def gnielinski(Re: Values, Pr: Values, *, C: Values = 1.0, Re0: Values = 1000.0,
     return C * eighth * (Re - Re0) * Pr / (1 + B * np.sqrt(eighth) * (Pr ** (2 / 3) - 1))
 
 
+dittus_boelter_correlation = partial(
+    pipe_correlation,
+    output="Nu",
+    source="Dittus and Boelter (1930), in McAdams's form",
+    ranges={"Re": (1e4, 1e6), "Pr": (0.6, 160)},
+    deviation=UNSTATED,
+    confirmed="by the ht library",
+)
+
+
+@dittus_boelter_correlation("dittus-boelter")
+def dittus_boelter(Re: Values, Pr: Values, *, C: Values = 0.023, a: Values = 0.8, n: Values = 0.4) -> Values:
+    """Nu = 0.023 Re^0.8 Pr^0.4, for a fluid that is being heated"""
+    return C * Re**a * Pr**n
+
+
+@dittus_boelter_correlation("dittus-boelter-cooling")
+def dittus_boelter_cooling(Re: Values, Pr: Values, *, C: Values = 0.023, a: Values = 0.8, n: Values = 0.3) -> Values:
+    """Nu = 0.023 Re^0.8 Pr^0.3, for a fluid that is being cooled"""
+    return C * Re**a * Pr**n
+
+
 def transition(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     return limits.move(x, LAMINAR_END, TURBULENT_START)
 

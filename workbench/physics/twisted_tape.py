@@ -19,6 +19,7 @@ from .limits import PUBLISHED, Limits
 TURBULENT_START = 10_000.0
 LAMINAR_END_SWIRL = 1400.0
 ISOTHERMAL_NU = 3.657  # of the plain tube, for the same wall as the laminar tape correlation
+THINNEST = 0.02  # of the bore: a strip of 0.4 mm in a tube of 20 mm
 GEOMETRY_RANGES = {"twist_ratio": (1.5, 10), "thickness_ratio": (0, 0.1)}
 
 turbulent_correlation = partial(
@@ -26,9 +27,14 @@ turbulent_correlation = partial(
     family="twisted-tape",
     source="Manglik and Bergles (1993), as quoted by Panchbhaya (2020), with equation 4.6 corrected",
     deviation=band(0.10, "stated by Panchbhaya (2020), as +-10%"),
+    confirmed="by one secondary source and its worked point",
 )
 laminar_correlation = partial(
-    correlation, family="twisted-tape", source="Manglik and Bergles (1993), from secondary sources", deviation=UNSTATED
+    correlation,
+    family="twisted-tape",
+    source="Manglik and Bergles (1993), from secondary sources",
+    deviation=UNSTATED,
+    confirmed="by secondary sources",
 )
 
 
@@ -173,6 +179,7 @@ TWISTED_TAPE = Family(
     friction_trends={"Re": -1, "twist_ratio": -1, "thickness_ratio": 1},
     impossible=lambda x: [Flag(x["thickness_ratio"] >= 0.5, "impossible tape: thickness_ratio must be below 0.5")],
     cautions=cautions,
+    least_buildable={"thickness_ratio": lambda x: THINNEST},
     is_forced_flow=True,
     baseline="fully developed smooth tube with an isothermal wall and no buoyancy (laminar Nu = 3.657)",
 )

@@ -8,10 +8,11 @@ from . import pipe
 from . import wire_coil_equations as printed
 from .blending import Curve, bridge, clip, friction_bridge, mix, ramp
 from .correlation import RANGE_SLACK, Constants, Correlation, Deviation, Inputs, Values, outside, step
-from .family import UNSTATED, Calibration, Family, Flag, Ratio, mean_deviation
+from .family import Calibration, Family, Flag, Ratio, mean_deviation
 from .friction import to_darcy
 from .limits import PUBLISHED, Limits, matching_Re
 from .wire_coil_equations import HIGH_TSP, LOW_TSP, THICK_WIRE, THIN_WIRE, transition, tsp, tsp_class
+from .wire_coil_studies import TESTED_2005, garcia_2005, garcia_2005_friction
 
 REGIME_BLEND = 1.1  # neighbouring regimes are bridged within this factor of a critical Reynolds number
 CLASS_BLEND = 1.5  # neighbouring classes are mixed within this factor of a TSP limit
@@ -20,12 +21,23 @@ SMOOTH_LAMINAR_NU = 6.7  # the mean of Table 5's laminar smooth tube, which is i
 TABLE_4_DEVIATION = 0.066  # of `friction`, on Table 4
 NO_EQUATION_DEVIATION = 0.25  # assumed, where the paper gives no equation or measured no Nu
 MEASURED = {"p_d": (0.5, 1.5), "e_d": (0.071, 0.2)}
+HANDOVER = (8000.0, 12_000.0)  # over this range of Re, the 2005 friction takes over from the 2022 equations
+TESTED_MARGIN = 1.25  # and within this factor of its tested coils, it fades out
 WATER_PR = (4.0, 8.5)  # from 15 to 40 °C
 
 
 def smooth_friction(x: Inputs) -> Values:
     """The baseline behind Table 4's ratios: laminar up to Re = 2000, and Blasius from 3000."""
     return bridge(x["Re"], 2000.0, 3000.0, pipe.laminar.formula, pipe.blasius.formula)
+
+
+def share_of_2005(x: Inputs) -> Values:
+    """The weight of the 2005 study: none up to Re = 8000, and all of it at high Re among the coils that it tested."""
+    share = ramp(x["Re"], *HANDOVER)
+    for name in ("p_d", "e_d"):
+        low, high = TESTED_2005[name]
+        share = share * ramp(x[name], low / TESTED_MARGIN, low) * ramp(x[name], high * TESTED_MARGIN, high)
+    return step("w", "the weight of the 2005 study, above Re = 8000 and near the coils that it tested", share)
 
 
 def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
@@ -68,21 +80,8 @@ def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Val
     lower = step("f", "the low and intermediate classes, mixed near TSP = 10", lower)
     fanning = mix(lower, high, ramp(shape, HIGH_TSP / CLASS_BLEND, HIGH_TSP * CLASS_BLEND))
     fanning = step("f_fanning", "the coil's Fanning factor, with the high class mixed in near TSP = 750", fanning)
+    fanning = mix(fanning, garcia_2005_friction.using(constants)(Re, p_d, e_d), share_of_2005(x))
     return np.maximum(to_darcy(fanning), smooth_friction(x))
-
-
-@printed.coil_correlation(
-    "garcia-2005",
-    output="Nu",
-    source="García, Vicente and Viedma (2005), doi:10.1016/j.ijheatmasstransfer.2005.04.024",
-    ranges={"Re": (2000, 8000), "p_d": printed.RANGES["p_d"], "Pr": (2.5, 170)},
-    deviation=UNSTATED,
-)
-def garcia_2005(
-    Re: Values, p_d: Values, Pr: Values, *, C: Values = 0.132, a: Values = 0.72, b: Values = -0.372, c: Values = 0.37
-) -> Values:
-    """Nu = 0.132 p_d^-0.372 Re^0.72 Pr^0.37, in turbulent flow"""
-    return C * p_d**b * Re**a * Pr**c
 
 
 @printed.coil_correlation(
@@ -91,6 +90,7 @@ def garcia_2005(
     source=f"This project's fit to Table 5 of {printed.SOURCE}",
     ranges={"Re": (300, 2000), "e_d": (0.071, 0.2)},
     deviation=Deviation(0.16, "measured, on Nu of coils left out of the fit"),
+    confirmed="by the 12 points that it was fitted to",
 )
 def onset(Re: Values, e_d: Values, *, K: Values = 67.06, m: Values = 1.876) -> Values:
     """The share of turbulent Nu that a coil reaches, 1 / (1 + (67.06 / (Re e_d))^1.876)"""
@@ -123,6 +123,7 @@ def onset_has_moved(x: Inputs, limits: Limits) -> Values:
 
 
 def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
+    share = share_of_2005(x)
     nusselt_is_guessed = unmeasured(x) | onset_has_moved(x, limits)
     if limits.learned:  # each equation keeps its stated deviation, wherever its regime has moved to
         x = {**x, "Re": matching_Re(x["Re"], transition(x, limits), transition(x))}
@@ -133,12 +134,17 @@ def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     # Between two classes whose equations disagree, the blend is a guess.
     guessed = np.abs(np.log(tsp(x["p_d"], x["e_d"]) / LOW_TSP)) < np.log(CLASS_BLEND)
     nusselt_spread = np.where(nusselt_is_guessed, NO_EQUATION_DEVIATION, mean_deviation(onset))
-    return np.maximum(spread, np.where(guessed, NO_EQUATION_DEVIATION, 0.0)), nusselt_spread
+    spread = np.maximum(spread, np.where(guessed, NO_EQUATION_DEVIATION, 0.0))
+    return (
+        mix(spread, mean_deviation(garcia_2005_friction), share),
+        mix(nusselt_spread, mean_deviation(garcia_2005), share),
+    )
 
 
 def cautions(x: Inputs, limits: Limits = PUBLISHED) -> list[Flag]:
     gap = without_equation(x)
-    untested = unmeasured(x) | outside(x["Pr"], WATER_PR)
+    in_2005_study = (x["Re"] > HANDOVER[0]) & ~outside(x["p_d"], TESTED_2005["p_d"])
+    untested = (unmeasured(x) | outside(x["Pr"], WATER_PR)) & ~in_2005_study
     return [
         Flag(near_abrupt_transition(x, limits), "near this low-TSP coil's abrupt transition, where flow is unstable"),
         Flag(
@@ -193,7 +199,7 @@ WIRE_COIL = Family(
     transition=transition,
     deviation=deviation,
     parts={
-        "f_darcy": tuple(eq for eq in printed.FRICTION_EQUATIONS.values() if not eq.caution),
+        "f_darcy": (*(eq for eq in printed.FRICTION_EQUATIONS.values() if not eq.caution), garcia_2005_friction),
         "Nu": (onset, garcia_2005),
     },
     features=features,
@@ -202,6 +208,9 @@ WIRE_COIL = Family(
     cautions=cautions,
     describe=describe,
     measured=MEASURED,
+    further=TESTED_2005,
+    least_buildable={"p_d": lambda x: 2 * x["e_d"]},
+    unreliable=near_abrupt_transition,
     lowest_heated_Re=onset.ranges["Re"][0],
     baseline="smooth riser of the same rig at uniform heat flux, with its buoyancy (measured laminar Nu = 6.7)",
     calibration=Calibration("wire-coil-nusselt", onset, {"K": 100.0, "m": 1.0}),

@@ -18,7 +18,7 @@ LOW_TSP, HIGH_TSP = 10.0, 750.0
 THIN_WIRE, THICK_WIRE = 0.1, 0.2
 ROUNDING = 1e-9  # keeps a coil that sits exactly on a limit on the side that includes it
 
-coil_correlation = partial(correlation, family="wire-coil")
+coil_correlation = partial(correlation, family="wire-coil", confirmed="in the paper itself")
 
 
 def tsp(p_d: Values, e_d: Values) -> Values:

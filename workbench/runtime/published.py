@@ -12,16 +12,20 @@ WIDENING_PER_LOG_EXCESS = 3.0
 
 def range_flags(family: Family, x: Inputs) -> list[Flag]:
     """Where the correlations leave their stated range, and the family's own cautions."""
-    flags = [
-        Flag(
-            outside(x[name], (low, high)),
-            f"{name} is outside the correlation's range ({low:g} to {high:g})",
-            extrapolates=True,
-            about="Nu" if name == "Pr" else "",
-        )
-        for name, (low, high) in family.ranges.items()
-    ]
+    flags = []
+    for name in family.ranges:
+        message = f"{name} is outside the correlation's range ({_range_text(family, name)})"
+        about = "Nu" if name == "Pr" else ""
+        flags.append(Flag(outside(x[name], family.range_at(name, x)), message, extrapolates=True, about=about))
     return flags + family.cautions(x)
+
+
+def _range_text(family: Family, name: str) -> str:
+    text = "{:g} to {:g}".format(*family.ranges[name])
+    if name == "Re" and family.further:
+        sizes = ["{} {:g} to {:g}".format(size, *family.further[size]) for size in family.geometry]
+        text += f", or to {family.further['Re'][1]:g} for {' and '.join(sizes)}"
+    return text
 
 
 def regime_columns(family: Family, x: Inputs, rows: int) -> dict[str, Values]:
@@ -45,7 +49,7 @@ def half_widths(family: Family, x: Inputs, flags: list[Flag]) -> dict[str, np.nd
     for output, deviation in zip(("f_darcy", "Nu"), family.deviation(x), strict=True):
         factor = 1.0 + 0.5 * extrapolating(flags, {output}, len(x["Re"]))
         for name in family.inputs_of(output):
-            low, high = family.ranges[name]
+            low, high = family.range_at(name, x)
             excess = np.maximum(x[name] / high, low / x[name] if low else 0.0)
             factor = factor + WIDENING_PER_LOG_EXCESS * np.log(np.maximum(excess, 1.0))
         widths[output] = MEAN_DEVIATION_TO_90 * deviation * factor
