@@ -9,6 +9,7 @@ import numpy as np
 from ..physics import CORRELATIONS, FAMILIES, Correlation, Family, InputError, unknown
 from ..physics.correlation import Ranges, outside
 from ..physics.family import UNSTATED
+from ..physics.friction import from_darcy
 from .families import family_names, find_family, is_family
 
 MAX_ROWS = 1_000_000
@@ -80,7 +81,7 @@ def synthesize(
         outputs: dict[str, Any] = {}
         if "f_darcy" in source.outputs:
             f_darcy = noisy(source.output("f_darcy", x), friction_deviation)
-            outputs |= {"f_darcy": f_darcy, "f_fanning": f_darcy / 4}
+            outputs |= {"f_darcy": f_darcy, "f_fanning": from_darcy(f_darcy)}
         scatter = noisy(np.ones(len(x["Re"])), nusselt_deviation)  # Nu and j are one measurement
         outputs |= {name: source.output(name, x) * scatter for name in ("Nu", "j") if name in source.outputs}
         if source.has_regimes:

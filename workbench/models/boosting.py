@@ -2,12 +2,13 @@
 
 import json
 from collections.abc import Callable, Mapping
+from importlib import import_module
 from typing import Any
 
 import numpy as np
-import xgboost
 
 from ..formula import column
+from ..physics import InputError, unknown
 from .candidate import FitOptions
 from .features import feature_matrix, features
 from .prior import Prior
@@ -23,9 +24,37 @@ DEFAULT_SETTINGS = {
     "subsample": 0.8,
     "colsample_bylevel": 0.8,
 }
+ALIASES = {"n_estimators": "rounds", "num_boost_round": "rounds", "eta": "learning_rate", "lambda": "reg_lambda"}
+# XGBoost ignores a name that it does not know, and its other settings give trees that the runtime cannot hold.
+OTHER_SETTINGS = (
+    *("gamma", "min_split_loss", "alpha", "reg_alpha", "max_delta_step", "colsample_bytree", "colsample_bynode"),
+    *("max_leaves", "max_bin", "grow_policy", "num_parallel_tree", "objective", "huber_slope", "monotone_constraints"),
+)
 DEEPEST = 6  # the runtime holds a tree's leaves in 64 bits
 TUNING_ROWS = 1500
 SMALL_TABLE = 60
+
+
+def settings_with(given: Mapping[str, Any]) -> dict[str, Any]:
+    """The default settings, changed by the user's under any of XGBoost's names for them."""
+    settings = dict(DEFAULT_SETTINGS)
+    for name, value in given.items():
+        if name not in (known := [*DEFAULT_SETTINGS, *ALIASES, *OTHER_SETTINGS]):
+            raise unknown("setting", name, known)
+        settings[ALIASES.get(name, name)] = value
+    if not 0 < settings["max_depth"] <= DEEPEST:
+        raise InputError(f"max_depth must be 1 to {DEEPEST}, as a model file holds no deeper trees.")
+    return settings
+
+
+def _xgboost() -> Any:
+    try:
+        return import_module("xgboost")
+    except (ImportError, OSError, ValueError) as error:  # its own XGBoostError is a ValueError
+        raise InputError(
+            f"XGBoost did not load ({type(error).__name__}). On a Mac, install its OpenMP library with: "
+            "brew install libomp. Elsewhere, reinstall it with: pip install --force-reinstall xgboost."
+        ) from error
 
 
 class Boosting:
@@ -56,18 +85,17 @@ class Boosting:
                 self.features.pop(name, None)
         return tuple(trends.get(name, 0) for name in self.features)
 
-    def matrix(self, rows: Any = slice(None)) -> xgboost.DMatrix:
-        return xgboost.DMatrix(self.x[rows], self.goal[rows], weight=self.weights[rows], nthread=1)
+    def matrix(self, rows: Any = slice(None)) -> Any:
+        return _xgboost().DMatrix(self.x[rows], self.goal[rows], weight=self.weights[rows], nthread=1)
 
-    def train(self, matrix: xgboost.DMatrix, settings: Mapping[str, Any]) -> xgboost.Booster:
+    def train(self, matrix: Any, settings: Mapping[str, Any]) -> Any:
         options = {name: value for name, value in settings.items() if name != "rounds"}
         options |= {"nthread": 1, "seed": self.seed, "base_score": 0.0, "verbosity": 0}
-        options["max_depth"] = min(options["max_depth"], DEEPEST)
         if any(self.trends):
             options["monotone_constraints"] = self.trends
         # Exact splits fall midway between tested values, and are quicker on a small table.
         options["tree_method"] = "exact" if matrix.num_row() <= 500 else "hist"
-        return xgboost.train(options, matrix, settings["rounds"], verbose_eval=False)
+        return _xgboost().train(options, matrix, settings["rounds"], verbose_eval=False)
 
     def suggest(self, trial: Any) -> dict[str, Any]:
         """The settings of an Optuna trial."""
@@ -111,7 +139,7 @@ def fit(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:
     return fitted
 
 
-def export_trees(booster: xgboost.Booster, factor: float = 1.0) -> list[dict[str, list[Any]]]:
+def export_trees(booster: Any, factor: float = 1.0) -> list[dict[str, list[Any]]]:
     """The booster's trees as the runtime reads them, with every leaf multiplied by `factor`."""
     trees = json.loads(booster.save_raw("json"))["learner"]["gradient_booster"]["model"]["trees"]
     return [

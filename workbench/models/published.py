@@ -9,6 +9,7 @@ import numpy as np
 from ..formula import Expr, as_expr, column, parameter
 from ..physics import CORRELATIONS, Correlation, Family, InputError, get_family
 from ..physics.family import FRICTION_OUTPUTS, OUTPUTS
+from ..physics.friction import friction_factor_between
 from ..physics.limits import PUBLISHED as PUBLISHED_LIMITS
 from ..physics.limits import matching_Re
 from .formulas import PUBLISHED, fit_form
@@ -102,10 +103,10 @@ def _parts_by_prefix(name: str, sample: Sample) -> dict[str, Correlation]:
 
 
 def _conversion(source: Correlation, target: str) -> float:
-    factors = {("f_fanning", "f_darcy"): 4.0, ("f_darcy", "f_fanning"): 0.25}
-    if target in OUTPUTS and target != source.output and (source.output, target) not in factors:
+    factor = friction_factor_between(source.output, target)
+    if target in OUTPUTS and target != source.output and factor is None:
         raise InputError(f"{source.name} gives {source.output}, so it cannot be refitted to {target}.")
-    return factors.get((source.output, target), 1.0)
+    return factor or 1.0
 
 
 def fit_unchanged(name: str, sample: Sample) -> Fitted:

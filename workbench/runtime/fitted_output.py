@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..physics import Family
-from ..physics.family import HEAT_OUTPUTS, Flag
+from ..physics.family import CRITERIA, HEAT_OUTPUTS, Flag
 from . import published
 from .blind_spots import doubt_of_bounds, in_untested_regime
 from .fit import Fit
@@ -24,7 +24,7 @@ class Band(NamedTuple):
 
 def basis_of(output: str) -> set[str]:
     """Which of a family's two correlations, "f_darcy" and "Nu", an output rests on."""
-    if output == "tef":
+    if output in CRITERIA:
         return {"f_darcy", "Nu"}
     return {"Nu"} if output in (*HEAT_OUTPUTS, "j") else {"f_darcy"}
 

@@ -11,6 +11,7 @@ from ..models.formulas import PRIOR
 from ..models.prior import Prior, formula_prior
 from ..models.registry import FOR_A_PRIOR
 from ..physics import InputError
+from ..physics.friction import friction_factor_between
 from ..runtime import Fit, Model
 from ..runtime.space import Input, numeric_columns
 from ..runtime.units import convert
@@ -20,7 +21,6 @@ from .spec import FitSpec
 
 ABOUT_THE_MODEL = ("form", "refit", "start", "fix", "bounds", "pick", "synthetic", "outer", "cv")
 BLOCKS = 5
-CONVERSIONS = {("f_fanning", "f_darcy"): 4.0, ("f_darcy", "f_fanning"): 0.25}
 
 
 def prior_from_formula(problem: Problem) -> Prior:
@@ -30,10 +30,9 @@ def prior_from_formula(problem: Problem) -> Prior:
 
 def fit_of(model: Model, target: str) -> Fit:
     """The output of an earlier model that can be the prior of `target`."""
-    for wanted in (target, *(given for given, converted in CONVERSIONS if converted == target)):
-        for fit in model.fits:
-            if fit.target == wanted:
-                return fit
+    for fit in sorted(model.fits, key=lambda fit: fit.target != target):
+        if fit.target == target or friction_factor_between(fit.target, target):
+            return fit
     if not model.fits:
         raise InputError(f"--prior: {model.name} is a family, and no fit. Give it with --family.")
     targets = ", ".join(fit.target for fit in model.fits)
@@ -52,7 +51,7 @@ def prior_from_fit(fit: Fit, source: str, problem: Problem) -> tuple[Problem, Pr
         ranges=_ranges([entry for entry in fit.inputs if entry.name in problem.x]),
         half_width=fit.document["interval"]["half_width"] if fit.is_log == problem.sample.is_log else 0.0,
     )
-    factor = CONVERSIONS.get((fit.target, problem.sample.target), 1.0) * _unit_factor(fit, problem)
+    factor = (friction_factor_between(fit.target, problem.sample.target) or 1.0) * _unit_factor(fit, problem)
     if factor != 1:
         prior = prior.rescaled(factor, in_logs=True)
     return problem, _checked(replace(prior, shown=column(PRIOR)), problem)
