@@ -1,4 +1,4 @@
-"""What release 0.1.0 wrote still opens, and what was written against it still runs.
+"""What each release wrote still opens, and what was written against it still runs.
 
 The expected values are the release's own, recorded by fixtures/record_release.py. Results that later work may
 correct, such as a family's outputs or which candidate wins, are not among them.
@@ -13,24 +13,32 @@ from pathlib import Path
 
 import pytest
 import typer.main
-from conftest import power_law_rows
+from conftest import RIGS, power_law_rows
 from fixtures.record_release import key_paths, parameters
-from released import PINNED, unpack_project
+from released import FIRST, LATEST, RELEASES, unpack_project
 
 import workbench
 from workbench import cli
 from workbench.physics import CORRELATIONS
 
+PINNED = RELEASES[LATEST]  # its interface holds that of the releases before it
+ON_STORED_FILES = [line for line in RELEASES[FIRST]["json"] if re.search("results/|experiments/|^runs", line)]
 POINT = {"Re": 940.0, "p_d": 1.2, "e_d": 0.09}
 
 
-@pytest.fixture
-def project():
-    unpack_project(Path())
+@pytest.fixture(params=RELEASES)
+def project(request):
+    """A release's project in the working folder, and what was pinned of it."""
+    unpack_project(Path(), request.param)
+    return RELEASES[request.param]
 
 
-def still_takes(old, new):
-    """Each call of the old signature is a call of the new one."""
+def still_takes(old, new, keywords=None):
+    """Each call of the old signature is a call of the new one. `keywords` are those that its **options took."""
+    if keywords:
+        old = [entry for entry in old if "var_keyword" not in entry] + [
+            f"{name} keyword_only optional" for name in keywords
+        ]
     by_position = [entry for entry in old if "positional" in entry and "var_" not in entry]
     if [entry.split()[:2] for entry in new[: len(by_position)]] != [entry.split()[:2] for entry in by_position]:
         return False
@@ -45,7 +53,7 @@ def still_takes(old, new):
 
 def test_model_files_give_the_same_numbers(project):
     kinds = set()
-    for path, rows in PINNED["predictions"].items():
+    for path, rows in project["predictions"].items():
         kinds.update(re.findall(r'"kind":"(\w+)"', Path(path).read_text()))
         model = workbench.load(path)
         for row in rows:
@@ -53,11 +61,11 @@ def test_model_files_give_the_same_numbers(project):
             for key, value in row["gives"].items():
                 expected = pytest.approx(value, rel=1e-9) if isinstance(value, float) else value
                 assert found[key] == expected, (path, row["at"], key)
-    assert kinds == {"formula", "trees", "kernel", "corrected", "average"}
+    assert kinds >= {"formula", "trees", "kernel", "corrected", "average"}
 
 
 def test_a_fits_folder_opens_and_takes_a_new_fit(project):
-    (row, *_) = PINNED["predictions"]["results/coils/candidates/gp.json"]
+    (row, *_) = project["predictions"]["results/coils/candidates/gp.json"]
     assert workbench.load("results/coils", "gp").predict(**row["at"])["f_darcy"] == pytest.approx(
         row["gives"]["f_darcy"]
     )
@@ -83,7 +91,7 @@ def test_study_case_and_problem_files_are_read_whole(project):
     from workbench.study import load_study
 
     studies = [*Path("experiments").glob("*.toml"), *Path("results").glob("*/repeat/study.toml")]
-    assert len(studies) == 13
+    assert len(studies) >= 13
     for path in studies:
         for spec in load_study(str(path)).specs:
             assert f'"{spec.target}"' in path.read_text()
@@ -102,23 +110,42 @@ def test_a_command_keeps_its_flags(name):
     assert {option.opts[0] for option in options if option.required} <= set(pinned["required"])
 
 
-@pytest.mark.parametrize("line", PINNED["json"])
+def test_the_latest_release_holds_the_interface_of_the_first():
+    for name, flags in RELEASES[FIRST]["commands"].items():
+        assert all(set(flags[kind]) <= set(PINNED["commands"][name][kind]) for kind in ("switches", "options"))
+    for line, keys in RELEASES[FIRST]["json"].items():
+        assert line in ON_STORED_FILES or set(keys) <= set(PINNED["json"][line]), line
+    assert set(RELEASES[FIRST]["models"]) <= set(PINNED["models"])
+
+
+@pytest.mark.parametrize(
+    ("project", "line"),
+    [(LATEST, line) for line in PINNED["json"]] + [(FIRST, line) for line in ON_STORED_FILES],
+    indirect=["project"],
+)
 def test_a_command_keeps_its_json_keys(line, project, command):
-    assert set(PINNED["json"][line]) - key_paths(command(*shlex.split(line), "--json").json) == set()
+    assert set(project["json"][line]) - key_paths(command(*shlex.split(line), "--json").json) == set()
 
 
 def test_every_name_of_a_model_still_competes():
     options = {"form": "C*Re^a", "refit": "wire-coil-1.7", "trials": 0, "cv": "none"}
-    result = workbench.fit("wire-coil-friction", "f_fanning", models=PINNED["models"], **options)
-    # The average needs validation, which would make the fit above five times as long.
-    averaged = workbench.fit(power_law_rows(geometries=3), "Nu", models="power,gp,average")
-    assert set(PINNED["models"]) <= {row["model"] for row in result.leaderboard + averaged.leaderboard}
+    names = [name for name in PINNED["models"] if name not in ("prior", "learned-limits", "average")]
+    result = workbench.fit("wire-coil-friction", "f_fanning", models=names, **options)
+    limits = workbench.fit(
+        RIGS / "late-transition.csv", "f_darcy", family="wire-coil", models="learned-limits", cv="none"
+    )
+    # The average needs validation, which would make the first fit five times as long.
+    averaged = workbench.fit(power_law_rows(geometries=3), "Nu", prior="0.2*Re^0.7", models="prior,power,gp,average")
+    assert set(PINNED["models"]) <= {
+        row["model"] for row in result.leaderboard + limits.leaderboard + averaged.leaderboard
+    }
 
 
 @pytest.mark.parametrize("name", PINNED["signatures"])
 def test_a_python_name_keeps_its_arguments(name):
     module, _, attribute = name.rpartition(".")
-    assert still_takes(PINNED["signatures"][name], parameters(getattr(import_module(module), attribute)))
+    signature = parameters(getattr(import_module(module), attribute))
+    assert still_takes(PINNED["signatures"][name], signature, PINNED["keywords"].get(name))
 
 
 def test_the_manuals_python_still_runs():
@@ -141,7 +168,7 @@ def test_the_manuals_python_still_runs():
 
 @pytest.mark.parametrize("model", PINNED["exports"])
 def test_code_exports_keep_their_functions(model, project, command):
-    pinned = PINNED["exports"][model]
+    pinned = project["exports"][model]
     assert command("export", *model.split(), "--format", "c", "--out", "model.c").status == 0
     source = " ".join(Path("model.c").read_text().split())
     assert [declaration for declaration in pinned["c"] if declaration not in source] == []
@@ -150,5 +177,5 @@ def test_code_exports_keep_their_functions(model, project, command):
     for name, signature in pinned["python"].items():
         assert still_takes(signature, parameters(defined[name])), name
     if model == "results/nu":
-        expected = PINNED["predictions"]["results/nu/candidates/power.json"][0]["gives"]["Nu"]
+        expected = project["predictions"]["results/nu/candidates/power.json"][0]["gives"]["Nu"]
         assert [defined["Nu"](*POINT.values()), defined["predict"](**POINT)["Nu"]] == pytest.approx([expected] * 2)
