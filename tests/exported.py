@@ -14,12 +14,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import execute, power_law_rows
+from ees import Stopped, load_ees
 from released import unpack_project
 
 import workbench
+from workbench.export.tracing import trace_model
+from workbench.formula import column, parse
 from workbench.physics import FAMILIES, WIRE_COIL
 from workbench.physics.limits import Limits, Shift, Trend
-from workbench.runtime import Model, dumps
+from workbench.runtime import Fit, Model, dumps
 
 GCC = ["gcc", "-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"]
 HOSTILE = {"Re": "=1+1", "p_d": "</script><b>", "Nu": "*/"}
@@ -93,6 +96,28 @@ def with_learned_limits():
     return Model("late", family=WIRE_COIL.with_limits(limits))
 
 
+def on_a_rig(*targets):
+    """Fits with no family, whose plain tube read Nu 8% high and friction 4% low."""
+    rows = power_law_rows().eval("Re = 5 * Re").eval("f_darcy = 0.9 * Re**-0.25 * p_d**-0.4")
+    fits = []
+    for target in targets:
+        offset = {"Nu": 1.08, "f_darcy": 0.96}[target]
+        baseline = {"Re": [6e3, 4e4], "offset": [offset] * 2, "half_width": [0.02, 0.03], "Pr": None, "rows": 8}
+        (fit,) = fitted(rows, target, "power", inputs="Re,p_d").fits
+        fits.append(Fit({**fit.document, "baseline": baseline | {"label": "plain"}}))
+    return Model("rig", fits)
+
+
+def with_predictor(node, model=None):
+    return Model("made", [Fit({**(model or model_named("power")).fits[0].document, "predictor": node})])
+
+
+def with_formula(text, model=None):
+    expr = parse(text)
+    program = expr.substitute("param", {name: column(name) for name in expr.names("param")}).program()
+    return with_predictor({"kind": "formula", "program": program}, model)
+
+
 MODELS = {
     **{name: lambda name=name: workbench.load(name) for name in (*FAMILIES, "strip-fin")},
     "learned limits": with_learned_limits,
@@ -112,8 +137,12 @@ MODELS = {
     "gp on a family": lambda: fitted("wire-coil-nusselt", "Nu", "gp-residual"),
     "released average": lambda: released("risers/candidates/average.json"),
     "friction with Nu": lambda: together("formula in a family", "gp on a family"),
+    "measured baseline": lambda: on_a_rig("Nu", "f_darcy"),
+    "measured baseline, Nu alone": lambda: on_a_rig("Nu"),
     "unlike inputs": lambda: together("hostile formula", "signed", "xgboost"),
 }
+FORMULAS = [*FAMILIES, "strip-fin", "learned limits", "hostile formula", "formula in a family", "formula on a family"]
+FORMULAS += ["rescaled formula", "measured baseline", "measured baseline, Nu alone"]
 
 
 @cache
@@ -153,6 +182,41 @@ def assert_agrees(found, model, points, keys=None):
         else:
             numbers = np.array(found[key], dtype=float)
             np.testing.assert_allclose(numbers, expected[key], rtol=1e-9, atol=1e-12, err_msg=key)
+
+
+def numbered(model, points):
+    """Each point's inputs in order, with a level as its position."""
+    columns = [
+        [*map(spec.levels.index, points[spec.name])] if spec.levels else points[spec.name] for spec in model.inputs
+    ]
+    return np.array(columns, dtype=float).T.tolist()
+
+
+def opening(note):
+    """EES takes only short texts in ASCII."""
+    return re.sub("[^A-Za-z]", "", note[:40])
+
+
+def assert_ees_agrees(path, model, count=24):
+    """Each output's function and procedure give what `predict` does, and stop where it has no answer."""
+    routines, warnings = load_ees(path)
+    points = {name: values[:-1] for name, values in points_for(model, count).items()}  # the last is a NaN
+    expected, names = model.predict(**points), [spec.name for spec in model.inputs]
+    bands = [name for name in routines if name.endswith("_band")]
+    for band, output in zip(bands, trace_model(model).outputs, strict=True):
+        for row, inputs in enumerate(numbered(model, points)):
+            warnings.clear()
+            if expected["support"][row] is None:
+                with pytest.raises(Stopped):
+                    routines[band](*inputs)
+                continue
+            *numbers, support = routines[band](*inputs)
+            wanted = [expected[output.name + end][row] for end in ("", "_low", "_high")]
+            assert numbers == pytest.approx(wanted, rel=1e-9) and support == expected["support"][row]
+            notes = filter(None, expected["note"][row].split("; "))
+            assert {opening(text) for text in "; ".join(warnings).split("; ") if text} == set(map(opening, notes))
+            own = [inputs[names.index(spec.name)] for spec in output.inputs]
+            assert routines[band.removesuffix("_band")](*own) == pytest.approx(wanted[0], rel=1e-9)
 
 
 def python_export(model):

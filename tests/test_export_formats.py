@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from conftest import execute, power_law_rows
-from exported import assert_agrees, contest, fitted, model_named, needs, on_a_fit, points_for
+from exported import FORMULAS, assert_agrees, contest, fitted, model_named, needs, on_a_fit, points_for, with_formula
 from openpyxl import load_workbook
 from released import unpack_project
 
@@ -19,13 +19,10 @@ from workbench import InputError
 from workbench.export.tracing import trace_model
 from workbench.export.wheel import build_wheel
 from workbench.formula import Expr
-from workbench.physics import FAMILIES
 from workbench.runtime import Fit, Model
 from workbench.runtime.program import CONDITIONS
 
 pytestmark = pytest.mark.xdist_group("exports")
-FORMULAS = [*FAMILIES, "strip-fin", "learned limits", "hostile formula", "formula in a family", "formula on a family"]
-FORMULAS += ["rescaled formula"]
 
 
 def sheet_of(path):
@@ -45,9 +42,7 @@ def assert_sheet_agrees(sheet, model):
 
 def straight_line():
     """Nu = 0.01 Re - 30 p_d, which is negative in a corner of the ranges."""
-    program = [["input", "Re"], ["const", 0.01], ["mul", 0, 1], ["input", "p_d"], ["const", 30], ["mul", 3, 4]]
-    node = {"kind": "formula", "program": [*program, ["sub", 2, 5]]}
-    return Model("line", [Fit({**model_named("power").fits[0].document, "predictor": node})])
+    return with_formula("0.01 * Re - 30 * p_d")
 
 
 @pytest.mark.parametrize("name", ["wire-coil", "hostile formula", "formula on a family"])
@@ -87,7 +82,7 @@ def test_workbooks_recalculate_to_predict_and_show_no_unphysical_value_as_in_ran
     models = [*map(model_named, FORMULAS), straight_line()]
     for number, model in enumerate(models):
         book = load_workbook(workbench.export_model(model, "excel", f"m{number}.xlsx"))
-        points = points_for(model, 12) if model.name != "line" else {"Re": np.full(12, 1000), "p_d": np.ones(12)}
+        points = points_for(model, 12) if model.name != "made" else {"Re": np.full(12, 1000), "p_d": np.ones(12)}
         for header, *cells in book["Predict"].iter_cols(max_col=len(points)):
             for cell, value in zip(cells, points.get(header.value.partition(" [")[0], ()), strict=False):
                 cell.value = None if value != value else value.item()
@@ -178,7 +173,7 @@ def test_python_takes_a_result_a_model_or_a_name_and_refuses_the_rest(capsys):
 def test_an_export_replaces_only_an_export(command):
     Path("solver.c").write_text("int main;")
     assert command("export", "pipe", "--format", "c", "--out", "solver.c").refused("--force")
-    for kind in ("python", "c", "matlab", "html", "excel", "latex", "wheel") * 2:
+    for kind in ("python", "c", "matlab", "html", "excel", "latex", "modelica", "ees", "wheel") * 2:
         assert command("export", "pipe", "--format", kind, "--out", "exports").status == 0
     assert command("export", "pipe", "--format", "wheel", "--out", ".", "--name", "os").refused("--name")
     assert "MATLAB cannot call" in command("export", "pipe", "--format", "matlab", "--out", "my-pipe.m").err

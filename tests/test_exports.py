@@ -22,11 +22,13 @@ from exported import (
     run_javascript,
     run_octave,
     run_python,
+    with_formula,
+    with_predictor,
 )
 
 import workbench
-from workbench.formula import column, parse
-from workbench.runtime import Fit, Model
+from workbench.export.tracing import derived_outputs
+from workbench.runtime import Model
 
 pytestmark = pytest.mark.xdist_group("exports")  # so that each model is fitted once
 every_model = pytest.mark.parametrize("name", MODELS)
@@ -60,10 +62,8 @@ def parts_of(model):
     """For each output in C: its name, its inputs, and the least model that predicts it."""
     for fit in model.fits:
         yield fit.target, fit.inputs, Model("part", [fit], model.family)
-    if model.family and not (model.fits and model.unfitted):
-        for output in model.outputs[len(model.fits) :]:
-            taken = model.family.inputs if model.fits else model.family.inputs_of(output)
-            yield output, [spec for spec in model.inputs if spec.name in taken], model
+    for output in derived_outputs(model):
+        yield output, [spec for spec in model.inputs if model.fits or spec.name in model.inputs_of(output)], model
 
 
 @needs("gcc")
@@ -122,10 +122,6 @@ def test_matlab_names_an_interval_after_its_output():
     assert re.findall(r"^  result\.(\w+) = tw_shaped", text, re.M) == ["x", "x_low", "x_high"]
 
 
-def with_predictor(node):
-    return Model("made", [Fit({**model_named("power").fits[0].document, "predictor": node})])
-
-
 RUNNERS = [
     run_python,
     pytest.param(run_javascript, marks=needs("node")),
@@ -144,9 +140,7 @@ def Nu_by(run, model, points):
 @pytest.mark.parametrize("run", RUNNERS)
 def test_min_and_max_keep_a_nan(run):
     """Nu = min(5, sqrt(Re - 2000)) and max(5, sqrt(p_d - 1)), multiplied, have no value where either root has none."""
-    expr = parse("min(5, sqrt(Re - 2000)) * max(sqrt(p_d - 1), 5)")
-    inputs = {name: column(name) for name in ("Re", "p_d")}
-    model = with_predictor({"kind": "formula", "program": expr.substitute("param", inputs).program()})
+    model = with_formula("min(5, sqrt(Re - 2000)) * max(sqrt(p_d - 1), 5)")
     points = {"Re": np.array([2016.0, 1500.0, 2016.0]), "p_d": np.array([2.0, 2.0, 0.6])}
     np.testing.assert_allclose(Nu_by(run, model, points), [20, np.nan, np.nan])
 

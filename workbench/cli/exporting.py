@@ -9,18 +9,21 @@ from .options import Candidate, Json, ModelName, With, flag, option
 
 def export(
     model: ModelName,
-    kind: Annotated[str, option("What to write.", "wheel|python|c|matlab|html|excel|latex", "--format")],
+    kind: Annotated[str, option("What to write.", "wheel|python|c|matlab|html|excel|latex|modelica|ees", "--format")],
     out: Annotated[Path, option("The file to write, or its folder.", "PATH")],
     name: Annotated[str | None, option("The wheel's package name. Default: tubepredict.", "NAME")] = None,
     version: Annotated[
         str | None, option("The wheel's version. Default: one that follows its contents.", "X.Y")
     ] = None,
+    correlation: Annotated[
+        bool, flag("--correlation", "Export the fit's correlation for publishing, in place of its predictor.")
+    ] = False,
     candidate: Candidate = None,
     together_with: With = None,
     force: Annotated[bool, flag("--force", "Replace a file that is not an earlier export.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Export a model as a wheel, Python, C, MATLAB, a page to explore it, Excel or LaTeX."""
+    """Write a model for Excel, Python, C, MATLAB, Modelica, EES, LaTeX or a browser."""
     from ..api.exporting import write_export
 
     path, warnings = write_export(
@@ -32,6 +35,7 @@ def export(
         force=force,
         candidate=candidate,
         together_with=together_with or (),
+        correlation=correlation,
     )
     warn(warnings)
     if as_json:

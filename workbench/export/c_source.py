@@ -10,7 +10,7 @@ from ..formula import Expr
 from ..runtime import Model
 from ..runtime.program import OPERATIONS
 from ..runtime.space import Input
-from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line
+from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line, output_title
 from .predictors import Table
 from .statements import Language, identifiers, infix_templates, name_tables, needed_helpers, table_lines, write_code
 from .tracing import Output, Trace, left_out, trace_model
@@ -116,15 +116,13 @@ def _body(expressions: list[Expr], words: Mapping[str, str], tables: Mapping[Tab
 
 def _value_functions(output: Output, name: str, tables: Mapping[Table, str]) -> str:
     words, signature = _arguments(output.inputs)
-    about, inside = [output.name + (f", in {output.unit}" if output.unit else ""), *output.about, ""], []
+    about, inside = [output_title(output.name, output.unit), *output.about, ""], []
     for spec in output.inputs:
         word = words[spec.name]
+        about.append(argument_line(spec, word, numbered_levels=True))
         if spec.levels:
-            title = word if word == spec.name else f"{word} is {spec.name}"
-            about.append(f"{title}: " + ", ".join(f"{i} for {text}" for i, text in enumerate(spec.levels)))
             inside.append(f"{word} >= 0 && {word} < {len(spec.levels)}")
         else:
-            about.append(argument_line(spec, word))
             inside.append(f"{word} >= {_C.number(spec.low)} && {word} <= {_C.number(spec.high)}")
     body, (value,) = _body([output.value], words, tables)
     in_range = "\n        && ".join(inside)

@@ -13,11 +13,11 @@ from ..runtime.program import OPERATIONS, STEPS
 from ..runtime.space import Input
 from .describing import one_line
 from .predictors import Table
-from .statements import Language, infix_templates, name_tables, write_code
+from .statements import SLOT, Language, infix_templates, name_tables, write_code
 from .tracing import TracedModel, left_out
 
 LOOKUP = "Lookup"  # the sheet that holds the levels and the fitted points
-ROW = "\x00"  # stands for the row's number in a formula. `one_line` keeps it out of users' text
+ROW = SLOT  # stands for the row's number in a formula
 LONGEST_TEXT = 125  # characters; Excel's limit within a formula is 255, and it counts some twice
 IN_RANGE = "in range"
 
@@ -42,6 +42,7 @@ _EXCEL = Language(
     largest=9.9e307,
     longest=300,
     always_named=["nearest"],
+    never_named=["vector"],
 )
 
 

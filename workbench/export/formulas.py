@@ -5,7 +5,7 @@ from typing import Any
 
 from ..physics import InputError
 from ..runtime import Fit, Model
-from .predictors import is_formula
+from ..runtime.predictor import is_formula
 
 Document = Mapping[str, Any]
 Holds = Callable[[Document], bool]  # whether a format can hold a fit as it is
@@ -38,6 +38,17 @@ def as_formulas(model: Model, holds: Holds) -> Model:
     return with_fits(model, [_as_formula(fit, holds) for fit in model.fits])
 
 
+def as_correlation(model: Model) -> Model:
+    """A model of formulas in which each fit is its correlation for publishing, as the user has asked."""
+    fits = []
+    for fit in model.fits:
+        short = fit.document.get("short_formula")
+        if short and short["model"] != fit.document["model"]:
+            fit = stand_in({**fit.document, **short}, fit)
+        fits.append(Fit({**fit.document, "is_asked_for": True}))
+    return with_fits(model, fits)
+
+
 def with_fits(model: Model, fits: list[Fit]) -> Model:
     """The model with other fits of its outputs, which bring their own regime limits."""
     if fits == model.fits:
@@ -65,6 +76,6 @@ def _as_formula(fit: Fit, holds: Holds) -> Fit:
         cure = "No formula competed: fit again with --models power,symbolic."
     raise NoFormula(
         f"The model of {fit.target} is {document['model']}, which is no formula. {cure} "
-        "The formats python, c, matlab, html and wheel take any model.",
+        "The formats python, c, matlab, html and wheel take the model as it is.",
         best,
     )

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..runtime import Model
 from ..runtime.program import OPERATIONS
 from ..runtime.space import Input
-from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line
+from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line, output_title
 from .predictors import Table
 from .statements import (
     Language,
@@ -119,7 +119,7 @@ def _help(
     for output in outputs:
         field = fields[output.name]
         title = output.name if field == output.name else f"{field} is {output.name}"
-        lines += ["", title + (f", in {output.unit}" if output.unit else ""), *(f"  {line}" for line in output.about)]
+        lines += ["", output_title(title, output.unit), *(f"  {line}" for line in output.about)]
     return lines
 
 

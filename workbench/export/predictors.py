@@ -43,12 +43,6 @@ def expression_of(node: Node) -> Expr:
     return _KINDS[node["kind"]](node)
 
 
-def is_formula(node: Node) -> bool:
-    """Whether a predictor needs no table."""
-    parts = [*node.get("members", ()), *(node[key] for key in ("prior", "correction") if key in node)]
-    return all(map(is_formula, parts)) if parts else node["kind"] == "formula"
-
-
 def remoteness(points: Expr, position: Sequence[Expr]) -> tuple[Expr, Expr]:
     """The distance to the nearest of a table's points, and the axis that adds most to it."""
     rows, axes = points.value.values.shape

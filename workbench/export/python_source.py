@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from ..formula import Expr
 from ..runtime import Model
 from ..runtime.space import Input
-from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line
+from .describing import SIGNATURE, SUPPORT_MEANS, argument_line, one_line, output_title
 from .predictors import Table
 from .statements import (
     Language,
@@ -79,7 +79,7 @@ def _body(
 
 
 def _output_function(output: Output, words: Mapping[str, str], tables: Mapping[Table, str]) -> str:
-    about = [output.name + (f", in {output.unit}" if output.unit else ""), *output.about]
+    about = [output_title(output.name, output.unit), *output.about]
     about += [argument_line(spec, words[spec.name]) for spec in output.inputs]
     body, (value,) = _body([output.value], words, tables)
     docstring = "The value alone, or NaN where the model has no physical one."

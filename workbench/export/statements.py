@@ -18,6 +18,7 @@ from .predictors import Table
 TEMPLATES = Path(__file__).with_name("templates")
 NUMBERS_PER_LINE = 5
 WHOLE_NUMBERS_PER_LINE = 16
+SLOT = "\x00"  # marks a place in a statement, to be filled later. `one_line` keeps it out of users' text
 
 
 class Language(NamedTuple):
@@ -26,6 +27,7 @@ class Language(NamedTuple):
     infinity: str
     longest: int = 70  # characters, past which a part gets a name of its own
     always_named: Collection[str] = ()  # steps that cannot stand inside another
+    never_named: Collection[str] = ()  # steps that no variable or cell can hold
     largest: float = sys.float_info.max
 
     def number(self, value: float) -> str:
@@ -71,7 +73,7 @@ def write_code(
 
     `leaves` has the text of each input, by name, and of each table.
     """
-    program = Expr("results", tuple(expressions)).rewrite(_simplified).program()
+    program = Expr("results", tuple(expressions)).rewrite(simplified).program()
     uses = Counter(arg for op, *args in program if op not in LEAVES for arg in args)
     texts: list[str] = []
     statements: list[Statement] = []
@@ -81,14 +83,15 @@ def write_code(
             continue
         parts = [texts[arg] for arg in args]
         text = language.templates[op].format(*([", ".join(parts)] if op == "vector" else parts))
-        if uses[position] > 1 or len(text) > language.longest or op in language.always_named:
+        is_worth_a_name = uses[position] > 1 or len(text) > language.longest
+        if op in language.always_named or (is_worth_a_name and op not in language.never_named):
             statements.append(Statement(temporary(len(statements)), text, op, position))
             text = statements[-1].name
         texts.append(text)
     return Code(statements, program, texts)
 
 
-def _simplified(node: Expr) -> Expr:
+def simplified(node: Expr) -> Expr:
     """One step without what is known before any input is: constant parts, and terms that change nothing."""
     if node.op not in STEPS:
         return node
@@ -98,6 +101,8 @@ def _simplified(node: Expr) -> Expr:
             return constant(STEPS[node.op](*known))
     if node.op == "where" and known[0] is not None:
         return node.args[1 if known[0] else 2]
+    if node.op == "not" and node.args[0].op == "not" and node.args[0].args[0].op in CONDITIONS:
+        return node.args[0].args[0]
     if len(node.args) != 2 or known == [None, None]:
         return node
     number, other = (known[1], node.args[0]) if known[0] is None else (known[0], node.args[1])
@@ -111,7 +116,7 @@ def _simplified(node: Expr) -> Expr:
 
 def name_tables(expressions: Sequence[Expr], prefix: str) -> dict[Table, str]:
     """A name for each table that the expressions read."""
-    nodes = Expr("results", tuple(expressions)).rewrite(_simplified).nodes()
+    nodes = Expr("results", tuple(expressions)).rewrite(simplified).nodes()
     tables = dict.fromkeys(node.value for node in nodes if node.op == "param")
     return {table: f"{prefix}{table.role}{number}" for number, table in enumerate(tables, 1)}
 
@@ -123,19 +128,30 @@ def table_lines(table: Table) -> list[str]:
     return [", ".join(words[start : start + count]) for start in range(0, len(words), count)]
 
 
-def identifiers(names: Iterable[str], reserved: Collection[str], *, beside_helpers: bool = False) -> dict[str, str]:
+def identifiers(
+    names: Iterable[str],
+    reserved: Collection[str],
+    *,
+    beside_helpers: bool = False,
+    longest: int = 40,
+    any_case: bool = False,
+) -> dict[str, str]:
     """A distinct ASCII identifier for each name. None looks like a temporary or a macro.
 
-    `beside_helpers` is for the variables of C and MATLAB, whose helpers' names start with tw_.
+    `beside_helpers` is for languages whose helpers' names start with tw_, and `any_case` for one in which d is D.
     """
     prefixes = "M|FP|MATH|HUGE|tw" if beside_helpers else "M|FP|MATH|HUGE"
+    ours = re.compile(r"(?i)t\d+(_\d+)?" if any_case else rf"t\d+|({prefixes})_.*[^_]")
+    spelling = str.lower if any_case else str
+    taken = set(map(spelling, reserved))
     found: dict[str, str] = {}
     for name in names:
-        word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:40]
+        word = re.sub(r"[^A-Za-z0-9]+", "_", name).strip("_")[:longest]
         word = word if word[:1].isalpha() else f"x{word}"
-        while word in reserved or word in found.values() or re.fullmatch(rf"t\d+|({prefixes})_.*[^_]", word):
+        while spelling(word) in taken or ours.fullmatch(word):
             word += "_"
         found[name] = word
+        taken.add(spelling(word))
     return found
 
 

@@ -16,8 +16,9 @@ import numpy as np
 from ..formula import Expr, Labels, apply, as_expr, column, constant
 from ..physics.family import Flag
 from ..runtime import Fit, Model
+from ..runtime.fitted_output import basis_of
 from ..runtime.space import Input
-from .describing import describe_family, describe_fit, describe_formula
+from .describing import describe_comparison, describe_family, describe_fit, describe_formula
 from .predictors import expression_of, remoteness, table
 
 
@@ -31,6 +32,8 @@ class Trace(NamedTuple):
     values: dict[str, Expr]  # the numbers, before that check
     bad_input: Expr
     standing: Sequence[str] = ()  # the notes that go with every value
+    errors: Mapping[str, Expr] = {}  # those of the notes that are about bad input
+    positive: Sequence[str] = ()  # the inputs that mean nothing to the model unless they are above zero
 
     @property
     def expressions(self) -> list[Expr]:
@@ -76,32 +79,31 @@ class _TracedFit(Fit):
 
 
 def trace_model(model: Model) -> TracedModel:
-    """The whole model, and each fitted output. With no fit, or with friction and Nu fitted, the family's too."""
+    """The whole model, each fitted output, and the outputs that follow from those or from the family."""
     fits: list[Fit] = [_TracedFit(fit) for fit in model.fits]
-    whole = _trace(model, fits, model.inputs)
+    whole = _trace(model, fits)
     outputs = []
-    for fit in fits:
-        own = {spec.name for spec in fit.inputs}
-        shared = [spec for spec in model.inputs if model.family and spec.name in set(model.family.inputs) - own]
-        part = whole if len(fits) == 1 else _trace(model, [fit], fit.inputs + shared)
-        outputs.append(
-            Output(
-                name=fit.target,
-                unit=fit.document["unit"],
-                inputs=fit.inputs,
-                about=describe_fit(fit.document) + describe_formula(fit.document),
-                value=_checked_value(part, fit.target, fit.inputs, is_positive=fit.is_log),
-                trace=part,
-            )
-        )
-    if model.family and not (fits and model.unfitted):
-        fitted = [fit.target for fit in fits]
-        for name in model.family.outputs:
-            if name not in fitted:
-                inputs = [spec for spec in model.inputs if fits or spec.name in model.family.inputs_of(name)]
-                value = _checked_value(whole, name, inputs, is_positive=True)
-                outputs.append(Output(name, "", inputs, describe_family(model), value, whole))
+    for fit, traced in zip(model.fits, fits, strict=True):
+        part = whole if len(fits) == 1 else _trace(Model(model.name, [fit], model.family), [traced])
+        about = describe_fit(fit.document) + describe_formula(fit.document)
+        value = _checked_value(part, fit.target, fit.inputs, is_positive=fit.is_log)
+        outputs.append(Output(fit.target, fit.document["unit"], fit.inputs, about, value, part))
+    for name in derived_outputs(model):
+        inputs = [spec for spec in model.inputs if fits or spec.name in model.inputs_of(name)]
+        about = describe_family(model) + describe_comparison(model, name)
+        outputs.append(Output(name, "", inputs, about, _checked_value(whole, name, inputs, is_positive=True), whole))
     return TracedModel(whole, outputs)
+
+
+def derived_outputs(model: Model) -> list[str]:
+    """The outputs that are not fitted, and still get a function or a column of their own.
+
+    Where only friction or only Nu is fitted, that is just its ratio to a measured plain tube.
+    """
+    if not (model.fits and model.unfitted):
+        return model.derived
+    ratios = ("Nu_ratio", "f_ratio") if model.plain_tube.is_measured else ()
+    return [name for name in model.derived if name in ratios and not basis_of(name) & model.unfitted]
 
 
 def _checked_value(trace: Trace, name: str, inputs: Sequence[Input], *, is_positive: bool) -> Expr:
@@ -118,9 +120,10 @@ def left_out(trace: Trace, inputs: Sequence[Input]) -> list[Input]:
 
 
 @np.errstate(all="ignore")
-def _trace(model: Model, fits: list[Fit], inputs: list[Input]) -> Trace:
-    part = copy(model)
-    part.fits, part.inputs = fits, inputs
+def _trace(model: Model, fits: list[Fit]) -> Trace:
+    """`fits` are the model's own, traced."""
+    part, inputs = copy(model), model.inputs
+    part.fits = fits
     x: dict[str, Any] = {}
     for spec in inputs:
         x[spec.name] = Labels(column(spec.name), spec.levels) if spec.levels else column(spec.name)
@@ -129,10 +132,8 @@ def _trace(model: Model, fits: list[Fit], inputs: list[Input]) -> Trace:
     bad_input = _any(flag.rows for flag in errors)
     unphysical: Any = as_expr(results.pop(None)) & ~bad_input
     failed = bad_input | unphysical
-    errors += part.explain(unphysical, x)
-    notes: dict[str, Expr] = {}
-    for flag in errors + [flag._replace(rows=as_expr(flag.rows) & ~failed) for flag in flags]:
-        notes[flag.message] = _any([notes.get(flag.message, False), flag.rows])
+    cautions = [flag._replace(rows=as_expr(flag.rows) & ~failed) for flag in flags]
+    notes = _by_message([*errors, *part.explain(unphysical, x), *cautions])
     values, labels = {}, {}
     for name, result in results.items():
         if name in x:
@@ -143,7 +144,20 @@ def _trace(model: Model, fits: list[Fit], inputs: list[Input]) -> Trace:
             values[name] = as_expr(result)
     numbers = {name: apply("where", failed, math.nan, value) for name, value in values.items()}
     standing = [flag.message for flag in flags if flag.rows is True]
-    return Trace(inputs, numbers, labels, notes, values, bad_input, standing)
+    positive = [spec.name for spec in inputs if not spec.levels and _must_be_positive(part, spec)]
+    return Trace(inputs, numbers, labels, notes, values, bad_input, standing, _by_message(errors), positive)
+
+
+def _by_message(flags: Iterable[Flag]) -> dict[str, Expr]:
+    conditions: dict[str, Expr] = {}
+    for flag in flags:
+        conditions[flag.message] = _any([conditions.get(flag.message, False), flag.rows])
+    return conditions
+
+
+def _must_be_positive(model: Model, spec: Input) -> bool:
+    """The model refuses zero, or measures distances in the input's logarithm."""
+    return spec.offset == 0 or any(np.any(fault.rows) for fault in model.reader._faults(spec.name, np.zeros(1)))
 
 
 def _input_errors(model: Model, x: Mapping[str, Any]) -> list[Flag]:
