@@ -1,22 +1,18 @@
-"""Fluid properties: water, glycol mixtures and air from CoolProp, or a fluid that the user defines."""
+"""Fluid properties: any fluid that CoolProp has, or one that the user defines."""
 
-import re
 from collections.abc import Mapping, Sequence
-from importlib import import_module
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from ..physics import InputError
+from .fluid_names import coolprop, find_substance
 
 ATMOSPHERE = 101_325.0
-KNOWN = "water, air, ethylene-glycol-30 or propylene-glycol-40 (the number is the glycol's mass percentage, up to 60)"
-OTHER_NAMES = {
-    "water": "h2o, tap water, distilled water, deionised water, wasser, eau, agua, água, acqua, вода, 水",
-    "air": "dry air, luft, aire, ar, aria, воздух, 空气, 空気",
-}
-_GLYCOL = re.compile(r"(ethylene|propylene|m?eg|m?pg)(?:[-_ ]?glycol)?[-_: ]?(\d+(?:\.\d+)?) ?%?")
-_SHARE_FIRST = re.compile(r"(\d+(?:\.\d+)?) ?(?:wt\.? ?)?% ?(.+)")  # "30% ethylene glycol"
+ROOM_TEMPERATURE = 293.15
+LOWEST_PRESSURE, HIGHEST_PRESSURE = 1e3, 1e8
+WATER_MOLAR_MASS = 18.015  # g/mol
+SOLUTE_MOLAR_MASS = {"MEG": 62.07, "MPG": 76.09, "MGL": 92.09}  # the glycols and glycerol, which hardly evaporate
 
 
 class Properties(NamedTuple):
@@ -38,62 +34,122 @@ class Fluid(Protocol):
         ...
 
 
-def _refuse_phase_change(name: str, temperature: float, freezing: float, boiling: float, pressure: float) -> None:
-    celsius = f"{temperature:.1f} K ({temperature - 273.15:.1f} °C)"
-    if temperature < freezing:
-        raise InputError(f"{name} would freeze at {celsius}; its freezing point is {freezing:.1f} K.")
-    if temperature >= boiling:
-        raise InputError(
-            f"{name} would boil at {celsius}; at {pressure / 1e3:.0f} kPa it stays liquid up to {boiling:.1f} K. "
-            "Raise the pressure or the flow, or lower the heat input."
-        )
-
-
-def _key(name: str) -> str:
-    key = name.strip().lower()
-    if share_first := _SHARE_FIRST.fullmatch(key):
-        key = f"{share_first[2]} {share_first[1]}"
-    return next((english for english, others in OTHER_NAMES.items() if key in others.split(", ")), key)
-
-
 def is_known(name: str) -> bool:
-    glycol = _GLYCOL.fullmatch(_key(name))
-    return _key(name) in OTHER_NAMES or bool(glycol and 0 < float(glycol[2]) <= 60)
+    try:
+        find_substance(name)
+    except InputError:
+        return False
+    return True
 
 
 class LibraryFluid:
-    def __init__(self, name: str, pressure: float = ATMOSPHERE) -> None:
-        key = _key(name)
-        glycol = _GLYCOL.fullmatch(key)
-        if not is_known(name):
-            raise InputError(f"Unknown fluid '{name}'. Choose {KNOWN}.")
-        if not 1e3 <= pressure <= 2e7:
-            raise InputError(f"The pressure must be from 1 kPa to 20 MPa; it is {pressure:g} Pa.")
-        CoolProp = import_module("CoolProp.CoolProp")  # it takes two seconds, and a sheet may not need it
-        self.name, self.pressure = name, pressure
-        self._inputs = CoolProp.PT_INPUTS
-        self._is_gas = key == "air"
-        self.boiling_point = np.inf if self._is_gas else CoolProp.PropsSI("T", "P", pressure, "Q", 0, "Water")
-        if glycol:
-            self._state = CoolProp.AbstractState("INCOMP", "MEG" if glycol[1] in ("ethylene", "eg", "meg") else "MPG")
-            self._state.set_mass_fractions([float(glycol[2]) / 100])
-            self._freezing = self._state.keyed_output(CoolProp.iT_freeze)
-        else:
-            self._state = CoolProp.AbstractState("HEOS", key.title())
-            self._freezing = 273.16
+    """One of CoolProp's fluids, in one phase.
 
-    def at(self, temperature: float) -> Properties:
+    That is the phase which it has at 20 °C and `pressure`, unless its name says otherwise, as "steam", "liquid
+    nitrogen" and "R134a vapour" do. A temperature at which it would change phase is refused.
+    """
+
+    def __init__(self, name: str, pressure: float = ATMOSPHERE) -> None:
+        self.name, self.pressure = name, pressure
+        self.substance = substance = find_substance(name)
+        self._state = coolprop().AbstractState(substance.backend, substance.name)
+        if substance.share is not None:
+            set_share = self._state.set_volu_fractions if substance.by_volume else self._state.set_mass_fractions
+            set_share([substance.share])
+        self._saturation: dict[float, float] = {}
+        saturation = self._saturation_temperature(pressure)
+        if substance.backend == "INCOMP":
+            self.is_gas = False
+        elif substance.phase:
+            self.is_gas = substance.phase == "gas"
+        else:  # above its critical pressure a fluid never boils, and expands as a gas does
+            self.is_gas = not ROOM_TEMPERATURE < saturation < np.inf
+        self.boiling_point = np.inf if self.is_gas else saturation
+        self._freezing_point = self._lowest_temperature()
+
+    def at(self, temperature: float, pressure: float | None = None) -> Properties:
+        """SI properties at a temperature in kelvin, and at the fluid's own pressure unless another is given."""
+        pressure = self.pressure if pressure is None else pressure
+        self._check_state(temperature, pressure)
         state = self._state
-        if not self._is_gas:
-            _refuse_phase_change(self.name, temperature, self._freezing, self.boiling_point, self.pressure)
-        low, high = 150.0 if self._is_gas else state.Tmin(), state.Tmax()
-        if not low <= temperature <= high:
-            raise InputError(f"{self.name} has properties from {low:.0f} to {high:.0f} K, not at {temperature:.1f} K.")
         try:
-            state.update(self._inputs, self.pressure, temperature)
+            state.update(coolprop().PT_INPUTS, pressure, temperature)
             return Properties(state.rhomass(), state.viscosity(), state.conductivity(), state.cpmass())
         except ValueError as error:
-            raise InputError(f"{self.name} has no properties at {temperature:.1f} K: {error}") from None
+            raise InputError(
+                f"CoolProp lacks a property of {self.name} at {temperature:.1f} K ({str(error).strip()}). "
+                "In place of its name, give its density, viscosity, conductivity and heat_capacity."
+            ) from None
+
+    def _check_state(self, temperature: float, pressure: float) -> None:
+        name, low, high = self.name, self._freezing_point, self._state.Tmax()
+        at = f"{temperature:.1f} K ({temperature - 273.15:.1f} °C)"
+        is_aqueous = self.substance.name == "Water" or self.substance.share is not None
+        if temperature < low and is_aqueous and not self.is_gas:
+            raise InputError(f"{name} would freeze at {at}; its freezing point is {low:.1f} K.")
+        if not low <= temperature <= high:
+            raise InputError(
+                f"{name} has properties from {low:.0f} to {high:.0f} K at any pressure, not at {at}. "
+                "Check the temperature, or give the fluid's properties in place of its name."
+            )
+        saturation, under = self._saturation_temperature(pressure), f"at {pressure / 1e3:.0f} kPa"
+        if self.is_gas and temperature <= saturation < np.inf:
+            raise InputError(
+                f"{name} would condense at {at}; {under} it is a gas above {saturation:.1f} K. "
+                f"Check the pressure, or name the fluid 'liquid {self.substance.name}'."
+            )
+        if not self.is_gas and temperature >= saturation:
+            as_gas = f" If it is a gas, name it '{self.substance.name} vapour'." * (self.substance.backend == "HEOS")
+            raise InputError(
+                f"{name} would boil at {at}; {under} it stays liquid up to {saturation:.1f} K. "
+                f"Raise the pressure or the flow, or lower the heat input.{as_gas}"
+            )
+
+    def _lowest_temperature(self) -> float:
+        try:
+            return float(max(self._state.Tmin(), self._state.keyed_output(coolprop().iT_freeze)))
+        except ValueError:  # only solutions have a freezing curve
+            return float(self._state.Tmin())
+
+    def _saturation_temperature(self, pressure: float) -> float:
+        """Infinite where the fluid never boils, or CoolProp cannot say when."""
+        if not LOWEST_PRESSURE <= pressure <= HIGHEST_PRESSURE:
+            raise InputError(f"The absolute pressure must be from 1 kPa to 100 MPa; it is {pressure:g} Pa.")
+        if pressure not in self._saturation:
+            try:
+                self._saturation[pressure] = self._find_saturation(pressure)
+            except ValueError:
+                self._saturation[pressure] = np.inf
+        return self._saturation[pressure]
+
+    def _find_saturation(self, pressure: float) -> float:
+        library, state, substance = coolprop(), self._state, self.substance
+        if substance.backend == "HEOS":
+            if pressure < state.trivial_keyed_output(library.iP_triple):
+                return float(state.Tmin())  # it is a gas wherever it has properties
+            if pressure >= state.p_critical():
+                return np.inf
+            state.update(library.PQ_INPUTS, pressure, 0)
+            return float(state.T())
+        if substance.name in SOLUTE_MOLAR_MASS and substance.share is not None:
+            # Raoult's law: the water in a solution boils as pure water does at the pressure over its mole fraction.
+            water = (1 - substance.share) / WATER_MOLAR_MASS
+            mole_fraction = water / (water + substance.share / SOLUTE_MOLAR_MASS[substance.name])
+            return float(library.PropsSI("T", "P", pressure / mole_fraction, "Q", 0, "Water"))
+        return self._where_vapour_pressure_is(pressure)
+
+    def _where_vapour_pressure_is(self, pressure: float) -> float:
+        """An oil has only a curve of vapour pressure, which starts some way above its lowest temperature."""
+        temperatures, logarithms = [], []
+        for temperature in np.linspace(self._state.Tmin(), self._state.Tmax(), 60):
+            try:
+                self._state.update(coolprop().QT_INPUTS, 0, temperature)
+            except ValueError:
+                continue
+            if self._state.p() > 0:
+                temperatures.append(temperature)
+                logarithms.append(np.log(self._state.p()))
+        return float(np.interp(np.log(pressure), logarithms, temperatures, right=np.inf)) if temperatures else np.inf
 
 
 class DefinedFluid:
