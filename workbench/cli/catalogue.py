@@ -76,6 +76,7 @@ def _show(facts: dict[str, Any]) -> None:
     constants = ", ".join(f"{key} = {value:g}" for key, value in facts["constants"].items())
     lines = {"Equation": facts["equation"], "Source": facts["source"], "Range": _ranges(facts)}
     lines |= {"Mean deviation": deviation, "Constants": constants, "Caution": facts["caution"]}
+    lines["Confirmed"] = facts["confirmed"]
     table(["", ""], ([label, text] for label, text in lines.items() if text))
 
 

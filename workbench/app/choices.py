@@ -1,0 +1,131 @@
+"""One change on the sheet's page, as a change to the study file's keys."""
+
+import re
+from collections.abc import Callable
+from copy import deepcopy
+from typing import Any
+
+from ..api.previewing import CAMPAIGN, GROUP, INPUT, TARGET, UNCERTAINTY, UNUSED, Preview, keys_of, likely_target
+from ..physics import FAMILIES, InputError
+from ..schema.glossary import QUANTITIES, quantity_named
+from .fields import amount, with_decimal_point
+
+Options = dict[str, Any]
+
+READING_KEYS = ("sheet", "encoding", "decimal")
+# The keys that a field sets as they are. None of them can name a file.
+TEXT_KEYS = ("form", "friction", "origin", "plain", "rig", "heat", "fluid", "exponent", *READING_KEYS)
+SWITCHES = ("robust", "keep_all", "thorough", "wilson")
+AVERAGED = ("T_wall",)  # a reading of which a rig has several
+OVERRIDE = "!"  # after a unit, it takes the place of the sheet's own
+
+
+def changed(options: Options, field: str, value: str, look: Callable[[], Preview]) -> Options:
+    """The keys after `field` was set to `value`. `look` gives the study as it was, where a change depends on that."""
+    options = deepcopy(options)
+    sort, _, subject = field.partition(":")
+    if field in TEXT_KEYS or (field == "family" and value in ("", "none", *FAMILIES)):
+        options[field] = value
+    elif field in SWITCHES:
+        options[field] = bool(value)
+    elif field == "kind":
+        options = _as_kind(options, value, look())
+    elif field == "target":
+        _set_role(options, value, TARGET, look())
+    elif field == "pressure":
+        options[field] = amount(value, "Pa")
+    elif field == "new_value":
+        name, equals, given = (part.strip() for part in value.partition("="))
+        if not (name and equals and given):
+            raise InputError("Write a name, an equals sign and the value, as in Pr = 5.4 or d = 16 mm.")
+        _set_value(options, quantity_named(name) or name, given)
+    elif sort == "value":
+        _set_value(options, subject, value)
+    elif sort == "meaning":
+        _set_meaning(options, subject, value, look())
+    elif sort == "role":
+        _set_role(options, subject, value, look())
+    elif sort == "unit":
+        options.setdefault("unit", {})[subject] = value and value.rstrip(OVERRIDE) + OVERRIDE
+    elif sort == "error":
+        options.setdefault("error", {})[subject] = with_decimal_point(value)
+    elif sort == "row" and re.fullmatch(r"[0-9]{1,9}", subject):
+        others = set(options.get("leave_out", [])) - {int(subject)}
+        options["leave_out"] = sorted(others if value else {*others, int(subject)})
+    else:
+        raise InputError("This page offers no such choice.")
+    if field == "sheet":  # the other choices were about another table
+        options = {key: options[key] for key in ("data", "sheet")}
+    return _without_empty(options)
+
+
+def _without_empty(options: Options) -> Options:
+    kept = {}
+    for key, value in options.items():
+        if isinstance(value, dict):
+            value = {name: item for name, item in value.items() if item != ""}
+        if value is not False and value not in ("", [], {}, None):
+            kept[key] = value
+    return kept
+
+
+def _set_value(options: Options, name: str, text: str) -> None:
+    options.setdefault("define", {})[name] = amount(text, QUANTITIES[name].unit if name in QUANTITIES else "")
+
+
+def _as_kind(options: Options, kind: str, study: Preview) -> Options:
+    """A campaign and a fit share the reading of the sheet, and keep the other choices that they both have."""
+    kept = {key: value for key, value in options.items() if key in keys_of(kind) and key not in ("inputs", "title")}
+    return kept | ({"kind": CAMPAIGN} if kind == CAMPAIGN else {"target": likely_target(study.sheet)})
+
+
+def columns_named(options: Options, quantity: str) -> list[str]:
+    """The columns that the user has said to be this quantity."""
+    given = str(options.get("define", {}).get(quantity, ""))
+    return [given, *given.split(",")] if quantity in AVERAGED else [given]
+
+
+def _set_meaning(options: Options, key: str, quantity: str, study: Preview) -> None:
+    keys = [column.key for column in study.columns]
+    define = options.setdefault("define", {})
+    for name in define:
+        named = columns_named(options, name)
+        if key in named:
+            define[name] = ",".join(other for other in dict.fromkeys(named) if other != key and other in keys)
+    if quantity in AVERAGED:
+        used = [column for column in study.columns if column.key not in options.get("ignore", [])]
+        define[quantity] = ",".join(column.key for column in used if column.quantity == quantity or column.key == key)
+    elif quantity:
+        define[quantity] = key
+    options["ignore"] = [other for other in options.get("ignore", []) if other != key]
+    _rename_input(options, key, study, quantity or key)
+
+
+def _rename_input(options: Options, key: str, study: Preview, new_name: str | None) -> None:
+    """In a list of inputs, a column may stand under its key or under its quantity."""
+    names = {key, *(column.decision.name for column in study.columns if column.key == key)}
+    renamed = [new_name if name in names else name for name in options.get("inputs", [])]
+    options["inputs"] = [name for name in renamed if name]
+
+
+def _set_role(options: Options, key: str, role: str, study: Preview) -> None:
+    if options.get("target") == key and role != TARGET:
+        raise InputError("This is the column to predict. Make another column that first.")
+    for listing in ("ignore", "group"):
+        options[listing] = [other for other in options.get(listing, []) if other != key]
+    if options.get("uncertainty") == key or role == TARGET:  # it was the earlier target's
+        options.pop("uncertainty", None)
+    _rename_input(options, key, study, None)
+    if role == TARGET:
+        options["target"] = key
+    elif role == INPUT:
+        options["inputs"] = list(dict.fromkeys([*(options["inputs"] or study.inputs), key]))
+    elif role == GROUP:
+        options["group"].append(key)
+    elif role == UNCERTAINTY:
+        options["uncertainty"] = key
+    elif role == UNUSED:
+        options["ignore"].append(key)
+        for name in AVERAGED:
+            if key in (named := columns_named(options, name))[1:]:
+                options["define"][name] = ",".join(other for other in named[1:] if other != key)

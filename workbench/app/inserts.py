@@ -1,0 +1,83 @@
+"""For a designer with no data: the inserts ranked for a fluid, a bore and a range of flow."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request
+from starlette.responses import Response
+
+from ..api.command_text import as_words, command_line
+from ..api.decisions import choose_coils
+from ..api.ranking import rank_inserts, ranking_files
+from ..physics import InputError
+from ..report import selection_files
+from ..runtime import MODEL_FILE
+from .fields import FLUIDS, Field, amount, beside_its_field
+from .folder import RESULTS, Folder
+from .pages import as_link, folder_of, page
+from .start import result_folders
+
+# A flow may be of mass or of volume. Each field: its label, the value that it starts with, and a unit that it may have.
+ASKED = {
+    "fluid": ("Fluid", "water", ""),
+    "temperature": ("Temperature", "40 °C", "K"),
+    "diameter": ("Bore", "16 mm", "m"),
+    "flow": ("Lowest flow", "50 kg/h", "kg/h"),
+    "highest_flow": ("Highest flow", "200 kg/h", "kg/h"),
+    "pressure": ("Pressure", "1 atm", "Pa"),
+    "max_f_ratio": ("Most friction", "", ""),
+}
+
+router = APIRouter()
+
+
+@router.get("/")
+def inserts(request: Request) -> Response:
+    folder, typed = folder_of(request), request.query_params
+    fields = {name: Field(name, label, typed.get(name, usual).strip()) for name, (label, usual, _) in ASKED.items()}
+    fields["fluid"].suggestions = FLUIDS
+    fields["max_f_ratio"].placeholder, fields["max_f_ratio"].hint = "No limit", "As a multiple of the plain tube's"
+    if own := {path.name: path.name for path in result_folders(folder)}:
+        fields["model"] = Field("model", "Also rank my own", typed.get("model", ""), {"": "None", **own})
+    found: dict[str, Any] = {"ranking": None, "problem": "", "commands": []}
+    options = _options(fields)
+    if typed and options:
+        try:
+            found |= _ranked(folder, options, typed.get("model", ""))
+        except InputError as error:
+            found["problem"] = beside_its_field(str(error), fields.values())
+    return page(request, "inserts.html", fields=list(fields.values()), **found)
+
+
+def _options(fields: dict[str, Field]) -> dict[str, Any] | None:
+    """The keywords of `rank`, or None if a field has an error."""
+    options = {}
+    for name, (_, usual, unit) in ASKED.items():
+        field = fields[name]
+        try:
+            options[name] = amount(str(field.value), unit)
+        except InputError as error:
+            field.error = str(error)
+        if usual and not field.value and name != "highest_flow":
+            field.error = f"Give a value, such as {usual}."
+    if any(field.error for field in fields.values()):
+        return None
+    if highest := options.pop("highest_flow"):
+        options["flow"] += f":{highest}"
+    return {name: value for name, value in options.items() if value}
+
+
+def _ranked(folder: Folder, options: dict[str, Any], own: str) -> dict[str, Any]:
+    models = [folder.file(RESULTS, own, MODEL_FILE).parent] if own else []
+    ranking = rank_inserts(models, **options)
+    files = ranking_files(ranking)
+    commands = [command_line("rank", *[f"{RESULTS}/{own}"] * bool(own), *as_words(options))]
+    try:
+        coils = choose_coils(re=ranking.reynolds, pr=ranking.Pr)
+    except InputError as error:
+        no_map = str(error)
+    else:
+        no_map, (low, high) = "", ranking.reynolds
+        files |= selection_files(coils.rows, coils.reynolds, coils.model)
+        commands.append(command_line("select", "--re", f"{low:.6g}:{high:.6g}", "--pr", f"{ranking.Pr:.6g}"))
+    links = {name: as_link(name, content) for name, content in files.items()}
+    return {"ranking": ranking, "files": links, "no_map": no_map, "commands": commands}

@@ -1,0 +1,171 @@
+"""A fit or a campaign: its progress while it runs, and then its report, predictions, explorer and downloads."""
+
+import io
+import time
+import zipfile
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from fastapi import APIRouter, Request
+from starlette.responses import FileResponse, JSONResponse, Response
+
+from ..api.command_text import command_line
+from ..api.exporting import export_file, export_formats
+from ..formula.symbols import meaning
+from ..physics import InputError
+from ..runtime import MODEL_FILE, Model, read_model
+from ..runtime.rows import to_records
+from ..runtime.space import Input
+from .fields import Field, beside_its_field, first_upper, with_decimal_point
+from .folder import RESULTS, SHEETS, STUDIES, Folder, NotHere, study_of_result
+from .guards import STANDALONE_PAGE
+from .pages import folder_of, go_to, jobs_of, number, page
+
+PAGES = ("report.html", "explorer.html")
+PICTURES = (".svg", ".png")
+REPEAT_FILE = "repeat/study.toml"
+
+router = APIRouter()
+
+
+def model_in(folder: Folder, name: str) -> Model:
+    return read_model(folder.file(RESULTS, name, MODEL_FILE))
+
+
+def result_page(request: Request, name: str, tab: str, status: int = 200, **values: Any) -> Response:
+    folder, study = folder_of(request), study_of_result(name)
+    folder.file(RESULTS, name, MODEL_FILE)
+    has_sheet = study and folder.place(STUDIES, f"{study}.toml").is_file()
+    return page(request, f"result_{tab}.html", status, name=name, tab=tab, study=has_sheet and study, **values)
+
+
+@router.get("/{name}")
+def report(request: Request, name: str) -> Response:
+    job, study = jobs_of(request).get(name), study_of_result(name)
+    if job and job.is_active:
+        return page(request, "job.html", job=job, commands=[command_line("run", f"{STUDIES}/{job.study}.toml")])
+    is_saved = folder_of(request).place(RESULTS, name, MODEL_FILE).is_file()
+    if study and not is_saved and (job or name in jobs_of(request).interrupted()):
+        return go_to(SHEETS, study, query=f"?after={quote(name)}")
+    commands = [command_line("run", f"{RESULTS}/{name}/{REPEAT_FILE}", "--out", "again")]
+    return result_page(request, name, "report", commands=commands)
+
+
+@router.get("/{name}/progress")
+def progress(request: Request, name: str) -> Response:
+    job = jobs_of(request).get(name)
+    if job is None:
+        return JSONResponse({"is_active": False})
+    seconds = round(time.monotonic() - job.began)
+    return JSONResponse(
+        {"is_active": job.is_active, "step": job.step, "done": job.done, "total": job.total, "seconds": seconds}
+    )
+
+
+@router.post("/{name}/cancel")
+def cancel(request: Request, name: str) -> Response:
+    if job := jobs_of(request).get(name):
+        jobs_of(request).cancel(job)
+    return go_to(RESULTS, name)
+
+
+@router.get("/{name}/explorer")
+def explorer(request: Request, name: str) -> Response:
+    commands = [command_line("export", f"{RESULTS}/{name}", "--format", "html", "--out", "explorer.html")]
+    return result_page(request, name, "explorer", commands=commands)
+
+
+@router.get("/{name}/predict")
+def predict(request: Request, name: str) -> Response:
+    model = model_in(folder_of(request), name)
+    fields = [_input_field(entry, request.query_params.get(entry.name)) for entry in model.inputs]
+    given, answer, problem = {}, None, ""
+    for field in fields:
+        try:
+            given[field.name] = (
+                with_decimal_point(str(field.value)).replace(" ", "") if not field.options else field.value
+            )
+        except InputError as error:
+            field.error = str(error)
+    given = {key: value for key, value in given.items() if value}
+    try:
+        answer = None if any(field.error for field in fields) else to_records(model.predict(**given))[0]
+    except InputError as error:
+        problem = beside_its_field(str(error), fields)
+    command = command_line("predict", f"{RESULTS}/{name}", *(f"{key}={value}" for key, value in given.items()))
+    units = {fit.target: fit.document.get("unit", "") for fit in model.fits}
+    outputs = [(output, meaning(output), units.get(output, "")) for output in model.outputs]
+    return result_page(
+        request, name, "predict", fields=fields, answer=answer, outputs=outputs, problem=problem, commands=[command]
+    )
+
+
+def _input_field(entry: Input, typed: str | None) -> Field:
+    """It starts in the middle of the fitted range."""
+    label = f"{entry.name} [{entry.unit}]" if entry.unit else entry.name
+    if entry.levels:
+        return Field(entry.name, label, typed or entry.levels[0], {level: level for level in entry.levels})
+    middle = (entry.low * entry.high) ** 0.5 if entry.low > 0 else (entry.low + entry.high) / 2
+    usual = float(f"{middle:.3g}") if entry.default is None else float(entry.default)
+    words = meaning(entry.name)
+    hint = f"{first_upper(words)}. " * bool(words) + f"Range: {number(entry.low)} to {number(entry.high)}"
+    return Field(entry.name, label, number(usual) if typed is None else typed.strip(), hint=hint)
+
+
+@router.get("/{name}/downloads")
+def downloads(request: Request, name: str) -> Response:
+    folder = folder_of(request)
+    model = model_in(folder, name)
+    files = [file for file in _files_of(folder, name) if not file.startswith(("candidates/", "repeat/"))]
+    drawn = {file.rpartition(".")[0] for file in files if file.endswith(PICTURES)}
+    figures = {stem: [file for file in files if file.rpartition(".")[0] == stem] for stem in sorted(drawn)}
+    return result_page(
+        request,
+        name,
+        "downloads",
+        formats=export_formats(model),
+        has_correlation=any(fit.document.get("short_formula") for fit in model.fits),
+        figures=figures,
+        others=[file for file in files if file.rpartition(".")[0] not in drawn],
+        commands=[command_line("export", f"{RESULTS}/{name}", "--format", "excel", "--out", f"{name}.xlsx")],
+    )
+
+
+def _files_of(folder: Folder, name: str) -> dict[str, Path]:
+    """By their names in the results folder, without hidden ones and links that lead out."""
+    top = folder.place(RESULTS, name)
+    found = {path.relative_to(top).as_posix(): path for path in sorted(top.rglob("[!.]*"))}
+    return {
+        file: path for file, path in found.items() if "/." not in f"/{file}" and folder.holds(path) and path.is_file()
+    }
+
+
+def _attachment(content: bytes, file_name: str, media_type: str) -> Response:
+    disposition = f"attachment; filename*=utf-8''{quote(file_name)}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
+@router.get("/{name}/export/{kind}")
+def export(request: Request, name: str, kind: str, correlation: bool = False) -> Response:
+    file = export_file(model_in(folder_of(request), name), kind, correlation=correlation)
+    return _attachment(file.content, file.name, file.media_type)
+
+
+@router.get("/{name}/all.zip")
+def everything(request: Request, name: str) -> Response:
+    folder, packed = folder_of(request), io.BytesIO()
+    folder.file(RESULTS, name, MODEL_FILE)
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for file, path in _files_of(folder, name).items():
+            archive.write(path, f"{name}/{file}")
+    return _attachment(packed.getvalue(), f"{name}.zip", "application/zip")
+
+
+@router.get("/{name}/files/{file:path}")
+def one_file(request: Request, name: str, file: str) -> Response:
+    """Only the report and the explorer open as pages. Anything else is a download."""
+    path = _files_of(folder_of(request), name).get(file)
+    if path is None:
+        raise NotHere(f"These results have no file {file}.")
+    return FileResponse(path, filename=None if file in PAGES else path.name, headers=STANDALONE_PAGE)

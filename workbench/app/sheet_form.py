@@ -1,0 +1,225 @@
+"""The fields of the sheet's page, from a study file's keys and from how the api reads the sheet under them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from ..api.previewing import CAMPAIGN, GROUP, INPUT, READING, TARGET, UNCERTAINTY, UNUSED, Preview
+from ..schema.dataset import Described
+from ..schema.glossary import FLOW, GEOMETRY, QUANTITIES, RESULT
+from .choices import OVERRIDE, Options, columns_named
+from .fields import FAMILY_TITLES, Field, first_upper, usual_unit
+from .pages import number
+from .wording import LABELS, MEANING, flags_in
+
+FIT_ROLES = {
+    TARGET: "To predict",
+    INPUT: "Input",
+    GROUP: "Tube name",
+    UNCERTAINTY: "Uncertainty",
+    UNUSED: "Not used",
+}
+CAMPAIGN_ROLES = {READING: "Reading", INPUT: "Geometry", GROUP: "Tube name", UNUSED: "Not used"}
+QUANTITY_GROUPS = {FLOW: "Flow, fluid and heating", GEOMETRY: "Geometry", RESULT: "Results and what was measured"}
+RIGS = {
+    "friction": "Friction alone",
+    "flux": "Uniform heat flux",
+    "wall": "Wall at one temperature",
+    "double-pipe": "Double pipe",
+    "counterflow": "Double pipe, counterflow",
+    "parallel-flow": "Double pipe, parallel flow",
+}
+HEAT = {"": "Automatic", "fluid": "The fluid's rise in temperature", "heater": "The heater", "mean": "Their mean"}
+FRICTION = {"": "As the header says", "darcy": "Darcy's (64/Re when laminar)", "fanning": "Fanning's (16/Re)"}
+ORIGINS = {"": "Measured", "cfd": "From CFD", "synthetic": "Synthetic"}
+DECIMALS = {"": "Automatic", ".": "Point, as in 1.5", ",": "Comma, as in 1,5"}
+ENCODINGS = ("utf-8", "cp1252", "cp1251", "gb18030", "shift_jis", "cp949")
+
+
+class ColumnFields(NamedTuple):
+    header: str
+    extent: str  # of its values
+    reason: str
+    meaning: Field
+    unit: Field
+    role: Field
+
+
+@dataclass
+class SheetForm:
+    columns: list[ColumnFields] = field(default_factory=list)
+    main: list[Field] = field(default_factory=list)
+    values: list[Field] = field(default_factory=list)  # that hold for every row
+    instruments: list[Field] = field(default_factory=list)
+    more: list[Field] = field(default_factory=list)
+    reading: list[Field] = field(default_factory=list)
+    problem: str = ""  # one that no single field cures
+
+    def fields(self) -> Iterator[Field]:
+        yield from (*self.main, *self.values, *self.instruments, *self.more, *self.reading)
+        for column in self.columns:
+            yield from (column.meaning, column.unit, column.role)
+
+    def named(self, name: str) -> Field | None:
+        return next((found for found in self.fields() if found.name == name), None)
+
+    def show_problem(self, message: str) -> None:
+        """Beside the field that its advice names, if it names one."""
+        names = [flag.replace("-", "_") for flag in flags_in(message)]
+        names += [f"unit:{column.header}" for column in self.columns if "unit" in names and column.header in message]
+        if cure := next(filter(None, map(self.named, names)), None):
+            cure.error = message
+        else:
+            self.problem = message
+
+    def show_refusal(self, name: str, typed: str, message: str) -> None:
+        """Of a change that was not saved."""
+        refused = self.named(name)
+        if refused is None:
+            self.problem = message
+            return
+        refused.error = message
+        if not refused.options and isinstance(refused.value, str):
+            refused.value = typed
+
+
+def sheet_form(options: Options, study: Preview | None, worksheets: list[str]) -> SheetForm:
+    """`study` is None for a file that cannot be read yet."""
+    form = SheetForm(reading=_reading_fields(options, worksheets))
+    if study is None:
+        return form
+    form.columns = [_column_fields(column, options, study) for column in study.columns]
+    form.values = _value_fields(options, study)
+    if options.get("kind") == CAMPAIGN:
+        _add_campaign_fields(form, options, study)
+    else:
+        _add_fit_fields(form, options, study)
+    if study.problem and not study.missing:
+        form.show_problem(str(study.problem))
+    return form
+
+
+def title_of(quantity: str) -> str:
+    return first_upper(re.sub(r"^(the|an?) ", "", QUANTITIES[quantity].title)) if quantity in QUANTITIES else quantity
+
+
+def _choice(options: Options, key: str, offered: dict[str, str] | None = None, **details: str) -> Field:
+    return Field(key, LABELS[key], str(options.get(key, "")), offered or {}, **details)  # type: ignore[arg-type]
+
+
+def _switch(options: Options, key: str, hint: str = "") -> Field:
+    return Field(key, LABELS[key.replace("_", "-")], bool(options.get(key)), hint=hint)
+
+
+def _reading_fields(options: Options, worksheets: list[str]) -> list[Field]:
+    decimal = _choice(options, "decimal", DECIMALS)
+    if worksheets:
+        return [_choice(options, "sheet", {"": "Automatic"} | {name: name for name in worksheets}), decimal]
+    encoding = _choice(options, "encoding", placeholder="Automatic")
+    encoding.suggestions = ENCODINGS
+    return [decimal, encoding]
+
+
+def _family_field(options: Options, study: Preview) -> Field:
+    automatic = f"Automatic: {study.family}" if study.family and "family" not in options else "Automatic"
+    offered = {"": automatic if options.get("kind") == CAMPAIGN or study.family else "None: from the rows alone"}
+    if offered[""].startswith("Automatic"):
+        offered["none"] = "None: from the rows alone"
+    offered |= FAMILY_TITLES
+    return _choice(options, "family", offered, hint="Its published correlations are the starting point.")
+
+
+def _plain_field(options: Options, study: Preview) -> Field:
+    automatic = "Automatic" if "plain" in options else f"Automatic: {study.plain or 'none found'}"
+    offered = {"": automatic, "none": "None: use the textbook tube"} | {tube: tube for tube in study.tubes}
+    return _choice(options, "plain", offered, hint="Nu/Nu₀, f/f₀ and the gain are taken against it.")
+
+
+def _friction_fields(options: Options, study: Preview) -> list[Field]:
+    is_open = "friction" in options or any(column.quantity == "f" for column in study.sheet.columns)
+    return [_choice(options, "friction", FRICTION)] if is_open else []
+
+
+def _add_fit_fields(form: SheetForm, options: Options, study: Preview) -> None:
+    numeric = {column.key: column.decision.header for column in study.columns if column.values.dtype != object}
+    target = next((key for key, use in study.uses.items() if use == TARGET), str(options.get("target", "")))
+    form.main = [
+        Field("target", LABELS["target"], target, numeric),
+        *_friction_fields(options, study),
+        _family_field(options, study),
+        _choice(options, "form", placeholder="Optional, such as C*Re^a*Pr^0.4"),
+    ]
+    form.more = [
+        _plain_field(options, study),
+        _choice(options, "origin", ORIGINS),
+        _switch(options, "robust"),
+        _switch(options, "keep_all"),
+        _switch(options, "thorough"),
+    ]
+
+
+def _add_campaign_fields(form: SheetForm, options: Options, study: Preview) -> None:
+    form.main = [*_friction_fields(options, study), _plain_field(options, study), _family_field(options, study)]
+    form.more = [_choice(options, "origin", ORIGINS)]
+
+
+def _value_fields(options: Options, study: Preview) -> list[Field]:
+    """What is missing, what the user has given, and what the sheet states above its table."""
+    keys = {column.key for column in study.columns}
+    given = options.get("define", {})
+    fields = {}
+    for constant in study.constants:
+        stated = f"{number(constant.values.tolist()[0], 6)} {constant.decision.unit}".strip()
+        name = constant.quantity or constant.decision.name
+        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"{stated}, from the sheet")
+    for name, value in given.items():
+        if keys.isdisjoint(columns_named(options, name)):
+            fields[name] = Field(f"value:{name}", title_of(name), str(value))
+    for name in study.missing:
+        unit = usual_unit(QUANTITIES[name].unit) if name in QUANTITIES else ""
+        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"With its unit, such as {unit}" * bool(unit))
+        fields[name].error = f"This is needed. Type it here, or choose it as a column's “{MEANING}”."
+    fields.pop("fluid", None) if options.get("kind") == CAMPAIGN else None
+    return list(fields.values())
+
+
+def _meanings() -> dict[str, dict[str, str]]:
+    groups: dict[str, dict[str, str]] = {title: {} for title in QUANTITY_GROUPS.values()}
+    for name, quantity in QUANTITIES.items():
+        if quantity.role in QUANTITY_GROUPS and not quantity.is_sort:
+            groups[QUANTITY_GROUPS[quantity.role]][name] = title_of(name)
+    return {title: dict(sorted(group.items(), key=lambda item: item[1])) for title, group in groups.items()}
+
+
+MEANINGS = _meanings()
+
+
+def _column_fields(column: Described, options: Options, study: Preview) -> ColumnFields:
+    key, is_text = column.key, column.values.dtype == object
+    chosen = next((name for name in options.get("define", {}) if key in columns_named(options, name)), "")
+    as_read = title_of(column.quantity) if column.quantity else "A label" if is_text else "A quantity of your own"
+    meanings = {"": "Back to the first guess" if chosen else as_read, **MEANINGS}
+    unit = str(options.get("unit", {}).get(key, column.decision.unit)).rstrip(OVERRIDE)
+    roles = CAMPAIGN_ROLES if options.get("kind") == CAMPAIGN else FIT_ROLES
+    return ColumnFields(
+        header=column.decision.header,
+        extent=_extent(column),
+        reason=first_upper(column.decision.reason),
+        meaning=Field(f"meaning:{key}", MEANING, chosen, meanings),
+        unit=Field(f"unit:{key}", LABELS["unit"], unit, placeholder="none"),
+        role=Field(f"role:{key}", LABELS["inputs"], study.uses[key], roles),
+    )
+
+
+def _extent(column: Described) -> str:
+    if column.values.dtype == object:
+        labels = [label for label in dict.fromkeys(column.values.tolist()) if label]
+        return ", ".join(label[:20] for label in labels[:3]) + (f" and {len(labels) - 3} more" * (len(labels) > 3))
+    known = column.values[np.isfinite(column.values)]
+    if not len(known):
+        return "empty"
+    low, high = number(float(known.min())), number(float(known.max()))
+    return low if low == high else f"{low} to {high}"
