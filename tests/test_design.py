@@ -175,7 +175,7 @@ def test_a_users_family_can_be_optimised(command):
         (lambda: workbench.select(re=(300, 3000), case="harp-collector"), "own flow"),
         (lambda: workbench.select(case="wire-coil-riser"), "collector"),
         (lambda: workbench.select(flow=(5, 50), diameter="7mm", temperature="20C"), "needs a unit"),
-        (lambda: workbench.select(Re=(300, 3000)), "Unknown option 'Re'"),
+        (lambda: workbench.select(Re=(300, 3000)), "Unknown key 'Re'"),
         (lambda: workbench.select(case="harp-collector", changes={"insert.p_d": 1}), "take the place"),
         (lambda: workbench.optimize("wire-coil", "tef"), "takes a dict"),
         (lambda: workbench.optimize(42, maximize="tef"), "not a int"),

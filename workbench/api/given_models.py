@@ -6,7 +6,7 @@ from typing import Any
 
 from ..physics import InputError, unknown
 from ..runtime import Model
-from ..runtime.families import shared_family
+from .combining import combined
 from .loading import load
 
 
@@ -30,17 +30,6 @@ def as_model(model: Any, candidate: str | None = None, together_with: Any = ()) 
 
 def listed(models: Any) -> list[Any]:
     return list(models) if isinstance(models, list | tuple) else [models]
-
-
-def combined(parts: Sequence[Model]) -> Model:
-    """One model with the outputs of all."""
-    if len(parts) == 1:
-        return parts[0]
-    fits = [fit for part in parts for fit in part.fits]
-    targets = [fit.target for fit in fits]
-    if repeated := [target for target in targets if targets.count(target) > 1]:
-        raise InputError(f"The models cannot be combined: more than one predicts {repeated[0]}.")
-    return Model(parts[0].name, fits, shared_family([part.family for part in parts if part.family]))
 
 
 def _one_model(model: Any, candidate: str | None) -> Model:

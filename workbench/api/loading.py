@@ -7,30 +7,28 @@ from pathlib import Path
 
 from ..physics import FAMILIES, InputError
 from ..runtime import Model
-from ..runtime.families import shared_family
+from .combining import combined
 from .stored import from_folder, from_mlflow, is_recorded
 
 
 def load(
-    model: str | PathLike[str], candidate: str | None = None, together_with: Sequence[str | PathLike[str]] = ()
+    model: str | PathLike[str],
+    candidate: str | None = None,
+    together_with: Sequence[str | PathLike[str]] = (),
+    *,
+    folder: str | PathLike[str] | None = None,
 ) -> Model:
     """A family or its TOML file, a fit's folder, a shipped study, or an MLflow address such as models:/NAME@ALIAS.
 
-    `candidate` takes another model of a fit than its winner. `together_with` adds the outputs of other fits.
+    candidate: another model of a fit than its winner.
+    together_with: other fits whose outputs are added, such as friction beside Nu.
+    folder: the folder whose MLflow store an address refers to. The working folder if not given.
     """
-    found = _load_one(model, candidate)
-    if not together_with:
-        return found
-    others = [_load_one(other, None) for other in together_with]
-    fits = [fit for part in (found, *others) for fit in part.fits]
-    targets = [fit.target for fit in fits]
-    if repeated := [target for target in targets if targets.count(target) > 1]:
-        raise InputError(f"The models cannot be combined: more than one predicts {repeated[0]}.")
-    families = [part.family for part in (found, *others) if part.family]
-    return Model(found.name, fits, shared_family(families))
+    others = [together_with] if isinstance(together_with, str | PathLike) else together_with
+    return combined([_load_one(model, candidate, folder), *(_load_one(other, None, folder) for other in others)])
 
 
-def _load_one(model: str | PathLike[str], candidate: str | None) -> Model:
+def _load_one(model: str | PathLike[str], candidate: str | None, folder: str | PathLike[str] | None) -> Model:
     name, path = str(model), Path(model)
     is_built_in = isinstance(model, str) and name in FAMILIES
     if candidate and (is_built_in or is_recorded(name)):
@@ -38,7 +36,7 @@ def _load_one(model: str | PathLike[str], candidate: str | None) -> Model:
     if is_built_in:
         return Model(name, family=name)
     if is_recorded(name):
-        return from_mlflow(name)
+        return from_mlflow(name, folder)
     if path.is_dir() or (path.exists() and path.suffix.lower() != ".toml"):
         return from_folder(path, candidate)
     return import_module(".named_models", __package__).model_named(name, candidate)

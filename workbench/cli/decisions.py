@@ -1,20 +1,87 @@
-"""The commands that decide: `select`, `optimize` and `suggest`."""
+"""The commands that decide: `rank`, `select`, `optimize` and `suggest`."""
 
 from pathlib import Path
 from typing import Annotated
 
 from .console import cell, print_json, records, say, tell, warn
-from .decision_tables import show_selection
+from .decision_tables import show_ranking, show_selection
 from .options import Candidate, Decimal, Encoding, Json, ModelName, Seed, Sheet, With, argument, flag, option
 from .predicting import show_point, show_rows
 
 Bounds = Annotated[list[str] | None, argument("[NAME=LOW:HIGH]...", "Bounds of inputs, or single values to hold them.")]
+Reynolds = Annotated[str | None, option("The operating range of Re.", "LOW:HIGH", "--re")]
+Flow = Annotated[str | None, option("In place of --re: mass or volume flow, as in 5:50kg/h.", "LOW:HIGH")]
+Diameter = Annotated[str | None, option("The tube's bore, as in 7mm.", "LENGTH")]
+Temperature = Annotated[str | None, option("The fluid's temperatures, as in 15:40C.", "LOW:HIGH")]
+Fluid = Annotated[str | None, option("With --temperature. Default: water.", "NAME")]
+Pressure = Annotated[str, option("With --temperature. Default: 1atm.", "VALUE")]
+Prandtl = Annotated[float | None, option("The Prandtl number. Default: the fluid's, or 6.", "X")]
+RANKING_FOLDER = Path("results/rank")
 SELECTION_FOLDER = Path("results/select")
+
+
+def rank(
+    words: Annotated[
+        list[str] | None,
+        argument(
+            "[MODEL]... [SECTION.KEY=VALUE]...",
+            "Your own fits or campaigns, to rank beside the families, or the families to keep to. "
+            "With --case: changes to it.",
+        ),
+    ] = None,
+    reynolds: Reynolds = None,
+    pr: Prandtl = None,
+    flow: Flow = None,
+    diameter: Diameter = None,
+    fluid: Fluid = None,
+    temperature: Temperature = None,
+    pressure: Pressure = "1atm",
+    max_f_ratio: Annotated[float | None, option("The most mean friction, over a plain tube's.", "X")] = None,
+    case: Annotated[str | None, option("In place of --re: rate each insert in this case.", "FILE")] = None,
+    together_with: With = None,
+    only: Annotated[bool, flag("--only", "Rank the named fits without the families.")] = False,
+    extrapolate: Annotated[bool, flag("--extrapolate", "Also list families that are outside their range.")] = False,
+    out: Annotated[Path, option("The folder for the figure. Default: results/rank.", "DIR")] = RANKING_FOLDER,
+    as_json: Json = False,
+) -> None:
+    """Rank inserts by the heat they give at equal pumping power."""
+    from ..api.ranking import rank_inserts
+    from ..runtime.rows import split_assignments
+
+    changes = [word for word in words or [] if "=" in word and not Path(word).exists()]
+    found = rank_inserts(
+        [word for word in words or [] if word not in changes],
+        re=reynolds,
+        pr=pr,
+        flow=flow,
+        diameter=diameter,
+        fluid=fluid,
+        temperature=temperature,
+        pressure=pressure,
+        max_f_ratio=max_f_ratio,
+        case=case,
+        changes=split_assignments(changes),
+        together_with=together_with or (),
+        only=only,
+        extrapolate=extrapolate,
+        out=out,
+    )
+    if as_json:
+        print_json(found.rows)
+    else:
+        show_ranking(found)
+    show = tell if as_json else say
+    for sentence in found.verdict:
+        show(sentence)
+    for name, reason in found.left_out.items():
+        show(f"Left out: {name}, as {reason}.")
+    warn(found.warnings)
+    tell(f"The figure is {out / 'rank.png'}")
 
 
 def select(
     changes: Annotated[list[str] | None, argument("[SECTION.KEY=VALUE]...", "With --case: changes to it.")] = None,
-    reynolds: Annotated[str | None, option("The operating range of Re.", "LOW:HIGH", "--re")] = None,
+    reynolds: Reynolds = None,
     candidates: Annotated[
         str | None, option("A table of coils: name, and p_d and e_d or d, p and e. Default: search.", "FILE")
     ] = None,
@@ -23,14 +90,12 @@ def select(
     case: Annotated[
         str | None, option("In place of --re: rank by net gain in this collector, as in harp-collector.", "FILE")
     ] = None,
-    flow: Annotated[str | None, option("In place of --re: mass or volume flow, as in 5:50kg/h.", "LOW:HIGH")] = None,
-    diameter: Annotated[str | None, option("With --flow: the tube's bore, as in 7mm.", "LENGTH")] = None,
-    temperature: Annotated[
-        str | None, option("With --flow: the fluid's temperatures, as in 15:40C.", "LOW:HIGH")
-    ] = None,
-    fluid: Annotated[str, option("With --flow. Default: water.", "NAME")] = "water",
-    pressure: Annotated[str, option("With --flow. Default: 1atm.", "VALUE")] = "1atm",
-    pr: Annotated[float | None, option("The Prandtl number. Default: the fluid's, or 6.", "X")] = None,
+    flow: Flow = None,
+    diameter: Diameter = None,
+    temperature: Temperature = None,
+    fluid: Fluid = None,
+    pressure: Pressure = "1atm",
+    pr: Prandtl = None,
     model: Annotated[str, option("A refitted wire-coil model. Default: the published one.", "MODEL")] = "wire-coil",
     together_with: With = None,
     out: Annotated[Path, option("The folder for the figures. Default: results/select.", "DIR")] = SELECTION_FOLDER,
@@ -78,7 +143,7 @@ def select(
 def optimize(
     model: Annotated[str, argument("MODEL", "A model, a problem's TOML file, or the example: helical-tape.")],
     bounds: Bounds = None,
-    maximize: Annotated[str | None, option("The output to maximise.", "NAME")] = None,
+    maximize: Annotated[str | None, option("The output to maximise, such as R3.", "NAME")] = None,
     minimize: Annotated[str | None, option("The output to minimise.", "NAME")] = None,
     front: Annotated[bool, flag("--front", "Trace the front of heat transfer against friction.")] = False,
     constraints: Annotated[
@@ -146,4 +211,4 @@ def suggest(
         say("Every geometry in these bounds has been tested.")
 
 
-COMMANDS = (select, optimize, suggest)
+COMMANDS = (rank, select, optimize, suggest)

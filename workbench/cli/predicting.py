@@ -67,7 +67,14 @@ def predict(
     elif not output and len(supports) == 1:
         show_point(to_records(answer)[0], found)
     elif not output:
-        show_rows(to_records(answer), found, [fit.target for fit in found.fits] or ["f_darcy", "Nu"])
+        show_rows(to_records(answer), found, _headline(found))
+
+
+def _headline(model: "Model") -> list[str]:
+    """The outputs that a table of rows has room for."""
+    own = [fit.target for fit in model.fits] or [name for name in ("f_darcy", "Nu") if name in model.outputs]
+    has_own_R3 = "R3" in model.derived and not (model.fits and model.unfitted)
+    return [*own, "R3"] if has_own_R3 else own
 
 
 def _interval(row: dict[str, Any], name: str) -> str:
@@ -85,6 +92,8 @@ def show_point(row: dict[str, Any], model: "Model") -> None:
     for name in (name for name in row if name not in hidden):
         interval = _interval(row, name)
         say(f"{_title(name, model):{width}}  {cell(row[name]):13}{interval and f'90%: {interval}'}".rstrip())
+    if "R3" in model.derived and model.baseline != model.plain_tube.description:
+        say(f"{'R3 is against':{width}}  {model.plain_tube.description}")
     for note in filter(None, row["note"].split("; ")):
         say(f"Note: {note}")
 

@@ -19,6 +19,11 @@ def read_number(name: str, given: Any, unit: str) -> float:
     return float(convert(*quantity, unit, name))
 
 
+def check_positive(flag: str, value: float | None) -> None:
+    if value is not None and not (isinstance(value, int | float | np.number) and 0 < value < np.inf):
+        raise InputError(f"{flag} must be a positive number.")
+
+
 def unit_of(given: Any) -> str:
     """The unit that a number is written with, or "" if it has none."""
     quantity = split_quantity(str(given))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ..data.quantities import check_positive
 from ..physics import InputError
 from ..rating.cases import Case
 from ..rating.rating import Loader, Rating
@@ -10,7 +11,7 @@ from . import coil_selection
 from .coil_selection import Coil, Duty, Row
 
 MAX_CANDIDATES = 500
-RATED = ("net_gain", "net_gain_percent", "efficiency", "F_R", "T_plate", "Nu_ratio", "f_ratio")
+RATED = ("net_gain", "net_gain_percent", "efficiency", "F_R", "T_plate", "Nu_ratio", "f_ratio", "R3")
 RATED_KEYS = (
     *(name + end for name in RATED for end in ("", "_low", "_high")),
     *("mass_flow", "pumping_power", "Re_in", "Re_out", "baseline", "warnings"),
@@ -21,7 +22,7 @@ def rank_by_gain(coils: list[Coil], case: Case, model: Model, load: Loader, max_
     """Every coil in the case's risers, in place of the case's own insert, with the highest net gain first."""
     if case.collector is None:
         raise InputError("--case needs a case with a [collector] section, such as harp-collector.")
-    coil_selection.check_positive("--max-f-ratio", max_f_ratio)
+    check_positive("--max-f-ratio", max_f_ratio)
     coil_selection.check_candidates(coils, model, most=MAX_CANDIDATES)
     rating = Rating(case, load)
     rating.plain_alone()  # a fault of the case itself is then not blamed on each coil

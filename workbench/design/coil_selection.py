@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..data.quantities import check_positive
 from ..physics import WIRE_COIL, InputError
 from ..physics.family import ASSUMED_PR
 from ..physics.wire_coil import ABRUPT_ZONE, without_equation
 from ..physics.wire_coil_equations import in_group
 from ..runtime import Model
+from ..runtime.comparison import TEF_MISLEADS
 from ..runtime.model import distinct_notes, weakest_support
 
 Row = dict[str, Any]
@@ -25,7 +27,7 @@ SEARCHED_PITCHES = np.arange(5, 16) / 10
 SEARCHED_WIRES = (0.072, 0.08, 0.09, 0.1, 0.125, 0.15, 0.175, 0.2)
 OF_THE_GEOMETRY = ("tsp", "tsp_class", "Re_cl", "Re_ct", "regime_limits")
 SHARES = ("share_laminar", "share_transition", "share_turbulent")
-MEANS = ("f_ratio", "f_ratio_low", "f_ratio_high", "Nu_ratio", "Nu_ratio_low", "Nu_ratio_high")
+MEANS = tuple(name + end for name in ("f_ratio", "Nu_ratio", "R3") for end in ("", "_low", "_high"))
 
 
 class Coil(NamedTuple):
@@ -50,10 +52,8 @@ def searched_coils() -> list[Coil]:
 
 def select_coils(coils: list[Coil], duty: Duty, model: Model) -> list[Row]:
     """Every coil with its figures, its verdict and the reason, best first."""
-    if not 1e-3 <= duty.low < duty.high <= 1e9:
-        raise InputError(
-            f"The range of Re must go from low to high, within 0.001 to 1e9; it is {duty.low:g}:{duty.high:g}."
-        )
+    if duty.low == duty.high:
+        raise InputError(f"The range of Re must go from low to high; it is {duty.low:g}:{duty.high:g}.")
     if duty.priority not in PRIORITIES:
         raise InputError(f"--priority is friction or heat, not '{duty.priority}'.")
     check_positive("--max-f-ratio", duty.max_f_ratio)
@@ -66,11 +66,6 @@ def select_coils(coils: list[Coil], duty: Duty, model: Model) -> list[Row]:
         if row["tsp"] is not None:
             row["verdict"], row["reason"] = _verdict(row, duty)
     return sorted(rows, key=lambda row: _rank(row, duty))
-
-
-def check_positive(flag: str, value: float | None) -> None:
-    if value is not None and not (isinstance(value, int | float | np.number) and 0 < value < np.inf):
-        raise InputError(f"{flag} must be a positive number.")
 
 
 def check_candidates(coils: list[Coil], model: Model, most: int) -> None:
@@ -113,7 +108,8 @@ def assess(coils: list[Coil], duty: Duty, model: Model) -> list[Row]:
     rows = []
     for position, coil in enumerate(coils):
         answer = {name: values[position] for name, values in answers.items()}
-        row = unassessed(coil, cause="; ".join(assumptions + distinct_notes(answer["note"])))
+        notes = [note for note in distinct_notes(answer["note"]) if note != TEF_MISLEADS]
+        row = unassessed(coil, cause="; ".join(assumptions + notes))
         if not np.isnan(answer["f_ratio"]).any():
             row |= {name: answer[name].item(0) for name in (*OF_THE_GEOMETRY, "baseline")}
             row |= {name: float(answer[name].mean()) for name in MEANS}

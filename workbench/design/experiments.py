@@ -10,7 +10,7 @@ from ..runtime import Fit, Model
 from ..runtime.rows import to_records
 from ..runtime.space import axis_names, coordinates, nearest, numeric_columns, widening
 from ..schema import is_flow
-from .region import Region
+from .region import Region, workshop_digits
 
 PROBES = 1500  # points over which the intervals are averaged
 CANDIDATES = 400  # the first of the probes, which may be chosen
@@ -50,24 +50,25 @@ def next_experiments(model: Model, bounds: Mapping[str, Any], count: int = 5, se
 
 
 def _probes(model: Model, bounds: Mapping[str, Any], geometry: list[str], seed: int) -> dict[str, np.ndarray]:
-    """Predictions spread over the bounds, without those of impossible geometries."""
+    """Predictions spread over the bounds, without those of geometries that cannot be built."""
     region = Region(model, bounds)
     if not any(span.name in geometry for span in region.spans):
         raise InputError("No geometric input varies in this model. Give one a range, as in p_d=0.5:1.5.")
     inputs = region.inputs(region.sample(PROBES, np.random.default_rng(seed)))
-    answer = model.predict_columns({name: _rounded(values) for name, values in inputs.items()})
+    inputs |= {span.name: workshop_digits(inputs[span.name], span) for span in region.spans}
+    answer = model.predict_columns(inputs)
     possible = np.isfinite(answer[model.fits[0].target])
     if not possible.any():
         raise InputError(f"No geometry in these bounds is possible: {answer['note'][0]}.")
+    for limit in (*region.limits, *region.waived):
+        if limit in region.limits or limit.name not in region.fixed:
+            possible &= limit.shortfall(answer) <= 0
+        if not possible.any():
+            raise InputError(
+                f"No geometry in these bounds can be built, as {limit.name} is too small. Raise its bounds."
+            )
     return {name: values[possible] for name, values in answer.items()}
 
 
 def _mean_variance(fit: Fit, distances: np.ndarray) -> np.ndarray:
     return np.mean(widening(distances, fit.document["interval"]["reference_distance"]) ** 2, axis=-1)
-
-
-def _rounded(values: np.ndarray) -> np.ndarray:
-    """Numbers to three digits, as a workshop would take them."""
-    if values.dtype == object:
-        return values
-    return np.clip([float(f"{value:.3g}") for value in values], values.min(), values.max())

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..formula import Expr, column, parse_constraint
 from ..physics import InputError, unknown
+from ..physics.family import CRITERIA
 from ..runtime import Model
 from ..runtime.fitted_output import basis_of
 from ..runtime.names import find_name
@@ -13,12 +14,14 @@ from ..runtime.program import run
 from ..runtime.rows import to_records
 from ..runtime.space import DATA_RADIUS
 from .problems import DesignProblem
+from .ranking import check_rankable
 from .region import Region
 
 Program = list[list[Any]]
 
 EQUALITY_TOLERANCE = 1e-4  # relative
 SUPPORT_RULE = "the model's support"
+BUILD_RULE = "a {} that can be built"
 INFEASIBLE = 1e6
 
 
@@ -68,7 +71,8 @@ class Landscape:
         for text in problem.constraints:
             for left, relation, right in parse_constraint(text):
                 self.rules.append(Rule(text, self._program(left), relation, self._program(right)))
-        self.names = [*(rule.text for rule in self.rules), SUPPORT_RULE]
+        self.names = [rule.text for rule in self.rules]
+        self.names += [BUILD_RULE.format(limit.name) for limit in self.region.limits] + [SUPPORT_RULE]
         self.ever_met = np.zeros(len(self.names), dtype=bool)
         self.aim(Goal(self.columns[0], 1))
 
@@ -82,10 +86,10 @@ class Landscape:
     def find_column(self, name: str) -> str:
         found = find_name(name, self.columns)
         if found is None:
+            if name in CRITERIA:
+                check_rankable(self.model.name, self.model)
             raise unknown("input or output", name, [key for key in self.columns if not key.endswith(("_low", "_high"))])
-        fitted = [fit.target for fit in self.model.fits]
-        is_derived = self.model.family is not None and found in self.model.family.outputs and found not in fitted
-        if fitted and is_derived and basis_of(found) & self.model.unfitted:
+        if self.model.fits and found in self.model.derived and basis_of(found) & self.model.unfitted:
             self.uses_unfitted = True
         return found
 
@@ -117,6 +121,7 @@ class Landscape:
         """The objective, and each constraint's relative excess."""
         answer = self._predict(points)
         excess = [rule.excess(answer, len(points)) for rule in self.rules]
+        excess += [limit.shortfall(answer) for limit in self.region.limits]
         excess.append(self._unsupported(answer))
         if self.cap:
             excess.append(answer[self.cap.column] / self.cap.limit - 1)

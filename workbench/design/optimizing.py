@@ -10,6 +10,7 @@ from ..runtime import Model
 from ..runtime.model import distinct_notes, weakest_support
 from .landscape import Cap, Landscape
 from .problems import DesignProblem
+from .ranking import laminar_warnings
 from .searches import search
 
 Design = dict[str, Any]
@@ -34,6 +35,9 @@ def _optimum(land: Landscape, pool: np.ndarray) -> dict[str, Any]:
     name = land.find_column(str(problem.maximize or problem.minimize))
     land.aim(land.goal(name, sign=-1 if problem.maximize else 1))
     (design,) = land.designs([search(land, pool)])
+    warnings = _warnings(land, [design])
+    if name == "R3" and name in land.model.derived:
+        warnings += laminar_warnings(land.model, design[str(land.model.comparison.Re_input)], design)
     return {
         "objective": name,
         "goal": "maximize" if problem.maximize else "minimize",
@@ -42,10 +46,10 @@ def _optimum(land: Landscape, pool: np.ndarray) -> dict[str, Any]:
         "high": design.get(f"{name}_high"),
         "inputs": {spec.name: design[spec.name] for spec in land.model.inputs},
         "support": weakest_support(design) if land.uses_unfitted else design["support"],
-        "baseline": design.get("baseline"),
+        "baseline": land.model.plain_tube.description if name == "R3" else design.get("baseline"),
         "prediction": design,
         "method": problem.method,
-        "warnings": _warnings(land, [design]),
+        "warnings": warnings,
     }
 
 
@@ -92,6 +96,8 @@ def _undominated(designs: list[Design], heat: str, cost: str) -> list[Design]:
 
 def _warnings(land: Landscape, designs: list[Design]) -> list[str]:
     notes = distinct_notes(np.array([design["note"] for design in designs]))
+    for limit in land.region.waived:
+        notes.append(f"as given, {limit.name} is too small to be built")
     if "Pr" in land.region.unasked:
         notes.append("Pr was not given, so it was varied like a dimension: hold it at your fluid's, as in Pr=6")
     if land.problem.method == "sqsd" and any(_has_trees(fit.document["predictor"]) for fit in land.model.fits):

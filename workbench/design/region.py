@@ -7,9 +7,13 @@ import numpy as np
 
 from ..data.quantities import as_ratios, read_range
 from ..data.synthetic import space_filling
-from ..physics import unknown
+from ..physics import InputError, unknown
 from ..runtime import Model
 from ..runtime.space import Input
+from ..runtime.units import find_unit
+from .buildable import build_limits
+
+BUILD_PROBES = 500
 
 
 class Span(NamedTuple):
@@ -37,10 +41,19 @@ class Span(NamedTuple):
             return (values - self.low) / (self.high - self.low)
 
 
+def workshop_digits(values: np.ndarray, span: Span) -> np.ndarray:
+    """Numbers to three digits, as a workshop would take them, and still within their span."""
+    if span.levels:
+        return values
+    return np.clip([float(f"{value:.3g}") for value in values], span.low, span.high)
+
+
 def known_range(model: Model, spec: Input) -> tuple[float, float]:
     """Where the model has support: its data, and the range of the correlation or the earlier fit that it rests on."""
     if model.family and spec.name in model.family.ranges and all(fit.uses_prior for fit in model.fits):
         low, high = model.family.ranges[spec.name]
+        if spec.name == "Re" and model.family.further:
+            high = model.family.further["Re"][1]
         return min(low, spec.low), max(high, spec.high)
     return _with_earlier_data(model, spec)
 
@@ -54,9 +67,14 @@ def _with_earlier_data(model: Model, spec: Input) -> tuple[float, float]:
 
 
 class Region:
-    """An input that is not given spans the data behind the model. Pr and unfitted options keep their defaults."""
+    """An input that is not given spans the data behind the model. Pr and unfitted options keep their defaults.
 
-    def __init__(self, model: Model, given: Mapping[str, Any], clipped: bool = False) -> None:
+    `clipped` cuts the given bounds down to the model's support. A `bore`, in metres, adds to the limits on building.
+    """
+
+    def __init__(
+        self, model: Model, given: Mapping[str, Any], clipped: bool = False, bore: float | None = None
+    ) -> None:
         self.model = model
         self.spans: list[Span] = []
         self.fixed: dict[str, Any] = {}
@@ -67,6 +85,21 @@ class Region:
             elif self._is_free_unasked(spec):
                 self._add(spec, self._whole_range(spec), clipped)
         self.unasked = {span.name for span in self.spans} - set(bounds)
+        probes = self.inputs(np.random.default_rng(0).uniform(-0.5, 1.5, (BUILD_PROBES, len(self.spans))))
+        self._all_limits = [limit for limit in build_limits(model, bore) if limit.name in probes]
+        # Where the user's bounds leave nothing that can be built, the bounds hold.
+        probes = {spec.name: spec.default for spec in model.inputs} | probes
+        self.limits = [limit for limit in self._all_limits if np.any(limit.shortfall(probes) <= 0)]
+        self.waived = [limit for limit in self._all_limits if limit not in self.limits]
+
+    def made_buildable(self, sizes: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+        """The geometries, with each free input raised to the least value that can be built."""
+        raised = dict(sizes)
+        for limit in self._all_limits:
+            if limit.name not in self.fixed:
+                least = np.broadcast_to(limit.least(raised), sizes[limit.name].shape)
+                raised[limit.name] = np.maximum(sizes[limit.name], [float(f"{value:.3g}") for value in least])
+        return raised
 
     def _by_input(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The user's bounds under the model's own names."""
@@ -103,10 +136,20 @@ class Region:
         floor, ceiling = known_range(self.model, spec)
         if clipped and low < ceiling and floor < high and low < high:
             low, high = max(low, floor), min(high, ceiling)
+        if low < 0 <= spec.low and self._is_a_size(spec):
+            raise InputError(f"{spec.name} cannot be negative. Give it bounds such as {spec.low:g}:{spec.high:g}.")
         if low == high:
             self.fixed[spec.name] = low
         else:
             self.spans.append(Span(spec.name, low, high))
+
+    def _is_a_size(self, spec: Input) -> bool:
+        """A length, a flow or a ratio of them, unlike a temperature in °C or an angle."""
+        family = self.model.family
+        unit = find_unit(spec.unit)
+        if unit and unit.kind in ("temperature", "angle"):
+            return bool(family and spec.name in family.inputs)
+        return spec.offset is not None or bool(family and spec.name in family.inputs)
 
     def inputs(self, points: np.ndarray) -> dict[str, np.ndarray]:
         columns = {name: np.full(len(points), value) for name, value in self.fixed.items()}

@@ -17,6 +17,7 @@ FAMILIES = {family.name: family for family in (WIRE_COIL, TWISTED_TAPE, CORRUGAT
 __all__ = [
     "CORRELATIONS",
     "FAMILIES",
+    "PIPE",
     "Correlation",
     "Family",
     "InputError",

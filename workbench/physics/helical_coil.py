@@ -216,7 +216,7 @@ HELICAL_COIL = Family(
     friction_trends={"curvature": 1},
     impossible=lambda x: [Flag(x["curvature"] >= 1, "impossible coil: curvature must be below 1")],
     cautions=cautions,
-    least_buildable={"gamma": lambda x: x["curvature"] / np.pi},  # at which the turns touch
+    least_buildable={"gamma": lambda x: 1.25 * x["curvature"] / np.pi},  # a pitch of the bore and its wall
     is_straight=False,
     is_forced_flow=True,
 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from . import pipe
 from .blending import bridge, friction_bridge
-from .correlation import Constants, Deviation, Inputs, Values, correlation, outside, step
+from .correlation import RANGE_SLACK, Constants, Deviation, Inputs, Values, correlation, outside, step
 from .family import UNSTATED, Family, Flag, Ratio, mean_deviation
 from .friction import to_darcy
 from .limits import PUBLISHED, Limits
@@ -205,10 +205,19 @@ def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     return mean_deviation(general_friction), np.hypot(mean_deviation(general_nusselt), disputed)
 
 
-def is_implausible(x: Inputs, limits: Limits = PUBLISHED) -> Values:
+def beats_the_analogy(x: Inputs, limits: Limits = PUBLISHED) -> Values:
     """Where the two equations, which were fitted apart, raise Nu by more than they raise friction."""
     heat = nusselt(x, {}, limits) / pipe.smooth_nusselt(x)
     return (x["Re"] >= TURBULENT_START) & (heat > friction(x, {}, limits) / pipe.smooth_friction(x))
+
+
+def is_sheltered(x: Inputs) -> Values:
+    """Ribs across the flow that stand closer than any of Webb's. The equations' Nu keeps rising there."""
+    return (x["helix_angle"] > 45) & (x["p_d"] < 10 * (1 - RANGE_SLACK) * x["e_d"])
+
+
+def unreliable(x: Inputs, limits: Limits = PUBLISHED) -> Values:
+    return beats_the_analogy(x, limits) | is_sheltered(x)
 
 
 def cautions(x: Inputs, limits: Limits = PUBLISHED) -> list[Flag]:
@@ -216,9 +225,8 @@ def cautions(x: Inputs, limits: Limits = PUBLISHED) -> list[Flag]:
         Flag(
             x["Re"] > 0, "friction is for rounded ribs, and square ones have up to 2.5 times as much", about="f_darcy"
         ),
-        Flag(
-            is_implausible(x, limits), "Nu rises by more than friction here, which ribs seldom do: R3 may be too high"
-        ),
+        Flag(beats_the_analogy(x, limits), "Nu rises by more than friction, which is rare, so R3 may be too high"),
+        Flag(is_sheltered(x), "ribs less than 10 heights apart shelter each other, so Nu may be too high", about="Nu"),
     ]
 
 
@@ -250,6 +258,6 @@ RIBBED = Family(
     cautions=cautions,
     measured=CORROBORATED,
     least_buildable={"p_d": lambda x: 2 * x["e_d"]},
-    unreliable=is_implausible,
+    unreliable=unreliable,
     is_forced_flow=True,
 )

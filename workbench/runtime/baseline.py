@@ -66,6 +66,11 @@ class Baseline(NamedTuple):
     def typical_Pr(self) -> float | None:
         return math.sqrt(self.Pr[0] * self.Pr[1]) if self.Pr else None
 
+    def is_far_from(self, Pr: Values) -> Values:
+        """Whether this Pr is not that of its rows. It must have a range of Pr."""
+        assert self.Pr is not None
+        return outside(Pr, (self.Pr[0] / NEAR_PR, self.Pr[1] * NEAR_PR))
+
     def half_width_at(self, Re: Values, Pr: Values = None) -> Values:
         """Away from its rows the baseline becomes the standard correlation, and can be no surer than that."""
         squared_distance = _log_excess(Re, self.measured_Re) ** 2.0
@@ -152,7 +157,7 @@ class PlainTube:
         if self.measured_heat and self.measured_heat.Pr and Pr is not None:
             low, high = self.measured_heat.Pr
             message = f"Pr is far from the plain tube's rows ({low:.3g} to {high:.3g}), {follows}"
-            flags.append(Flag(outside(Pr, (low / NEAR_PR, high * NEAR_PR)), message))
+            flags.append(Flag(self.measured_heat.is_far_from(Pr), message))
         return flags
 
 

@@ -49,6 +49,9 @@ class Comparison:
         if needs_Pr and not (self.Pr_input or self._plain_Pr):
             self.Pr_input = "Pr"
             self.added_inputs.append(Input("Pr", low=ASSUMED_PR, high=ASSUMED_PR, default=ASSUMED_PR))
+        # A j or a ratio carries over to another fluid, and a Nu that takes no Pr does not.
+        inputs_of_Nu = [[entry.name for entry in fit.inputs] for fit in fits if fit.target == "Nu"]
+        self.is_for_one_fluid = any(self.Pr_input not in names for names in inputs_of_Nu)
 
     def _possible_outputs(self) -> list[str]:
         if self.Re_input is None:
@@ -97,7 +100,7 @@ class Comparison:
             flags += plain.range_flags(plain_Re, what="the Re of equal pumping power")
             if "tef" in bands:
                 flags.append(Flag(np.abs(bands["tef"].value / bands["R3"].value - 1) > NOTABLE, TEF_MISLEADS))
-        if Nu and self.added_inputs and self._heat == "Nu":
+        if Nu and self.is_for_one_fluid and self.Pr_input:
             flags.append(Flag(True, "the fit of Nu takes no Pr, so its ratios hold only at the Pr of the fitted rows"))
         return flags
 
