@@ -1,122 +1,50 @@
-"""Headless Chromium, driven through its DevTools pipe, with the network switched off."""
+"""A page under Playwright, with no network, and what every page must satisfy."""
 
-import base64
-import json
-import os
-import shutil
-import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
-FLAGS = """--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
---disable-component-update --disable-sync --hide-scrollbars --remote-debugging-pipe"""
+DESKTOP, PHONE = (1280, 900), (390, 740)
 NEXT_FRAME = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-
-
-class Browser:
-    def __init__(self, commands, answers):
-        self._commands, self._answers, self._unread = commands, answers, b""
-        self._session, self._count, self._events = None, 0, []
-        target = self.call("Target.createTarget", url="about:blank")["targetId"]
-        self._session = self.call("Target.attachToTarget", targetId=target, flatten=True)["sessionId"]
-        for domain in ("Page", "Runtime", "Log", "Network"):
-            self.call(f"{domain}.enable")
-        self.call("Network.emulateNetworkConditions", offline=True, latency=0, downloadThroughput=0, uploadThroughput=0)
-
-    def _receive(self):
-        while b"\0" not in self._unread:
-            chunk = os.read(self._answers, 1 << 20)
-            assert chunk, "Chromium has stopped"
-            self._unread += chunk
-        message, _, self._unread = self._unread.partition(b"\0")
-        return json.loads(message)
-
-    def call(self, method, **params):
-        self._count += 1
-        session = {"sessionId": self._session} if self._session else {}
-        os.write(self._commands, json.dumps({"id": self._count, "method": method, "params": params} | session).encode())
-        os.write(self._commands, b"\0")
-        while (message := self._receive()).get("id") != self._count:
-            self._events.append(message)
-        assert "error" not in message, message
-        return message["result"]
-
-    def open(self, path, width=1280, height=900):
-        self.call("Emulation.setDeviceMetricsOverride", width=width, height=height, deviceScaleFactor=1, mobile=False)
-        self._events = []
-        self.call("Page.navigate", url=Path(path).resolve().as_uri())
-        while not self.events("Page.loadEventFired"):
-            self._events.append(self._receive())
-
-    def events(self, method):
-        return [event["params"] for event in self._events if event.get("method") == method]
-
-    @property
-    def complaints(self):
-        """All that the console shows."""
-        kinds = ("Runtime.exceptionThrown", "Runtime.consoleAPICalled", "Log.entryAdded")
-        return [event for kind in kinds for event in self.events(kind)]
-
-    @property
-    def requests(self):
-        return [event["request"]["url"] for event in self.events("Network.requestWillBeSent")]
-
-    def evaluate(self, expression):
-        answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True, awaitPromise=True)
-        assert "exceptionDetails" not in answer, answer
-        return answer["result"].get("value")
-
-    def find(self, selector, number=0):
-        return f"document.querySelectorAll({json.dumps(selector)})[{number}]"
-
-    def text(self, selector):
-        return self.evaluate(f"{self.find(selector)}.textContent")
-
-    def count(self, selector):
-        return self.evaluate(f"document.querySelectorAll({json.dumps(selector)}).length")
-
-    def click(self, selector, number=0, across=0.5, down=0.5):
-        """With the mouse, at a share of the element's width and height."""
-        self.evaluate(f"{self.find(selector, number)}.scrollIntoView({{block: 'nearest'}})")
-        box = self.evaluate(f"{self.find(selector, number)}.getBoundingClientRect().toJSON()")
-        x, y = box["x"] + across * box["width"], box["y"] + down * box["height"]
-        for kind in ("mousePressed", "mouseReleased"):
-            self.call("Input.dispatchMouseEvent", type=kind, x=x, y=y, button="left", clickCount=1)
-        self.evaluate(NEXT_FRAME)
-
-    def type(self, selector, number, text):
-        """Key by key, in place of what the field held."""
-        self.evaluate(f"{self.find(selector, number)}.focus(); {self.find(selector, number)}.select()")
-        for char in text:
-            self.call("Input.dispatchKeyEvent", type="char", text=char)
-            self.evaluate(NEXT_FRAME)
-
-    def select(self, selector, number, text):
-        """Choose the option with this text from a list."""
-        field = self.find(selector, number)
-        self.evaluate(f"{field}.value = {json.dumps(text)}; {field}.dispatchEvent(new Event('change'))")
-        self.evaluate(NEXT_FRAME)
-
-    def save_picture(self, path):
-        Path(path).write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))
+# Whatever reaches past the page's edge. On screen, a wide table may scroll in its own box, and a formula may not.
+OVERFLOWING = """() => {
+  const width = document.documentElement.clientWidth;
+  const scrolls = (node) => node && getComputedStyle(node).overflowX === "auto";
+  const found = [...document.querySelectorAll("body :not(svg *, math *)")].filter((node) => {
+    const { left, right } = node.getBoundingClientRect();
+    const isExcused = scrolls(node.parentElement.closest(".scrolls")) && !node.closest("math");
+    return (left < -1 || right > width + 1) && !isExcused;
+  });
+  if (document.documentElement.scrollWidth > width) found.push(document.documentElement);
+  return found.map((node) => `${node.tagName} ${node.textContent.trim().slice(0, 60)}`);
+}"""
 
 
 @contextmanager
-def chromium(profile):
-    (its_commands, commands), (answers, its_answers) = os.pipe(), os.pipe()
-    words = [shutil.which("chromium"), *FLAGS.split(), f"--user-data-dir={profile}"]
-    words += ["--no-sandbox"] if os.geteuid() == 0 else []
-    # Chromium reads from descriptor 3 and writes to 4.
-    launch = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", *words]
-    process = subprocess.Popen(launch, stdin=its_commands, stdout=its_answers, stderr=subprocess.DEVNULL)
-    os.close(its_commands)
-    os.close(its_answers)
+def offline_page(browser):
+    """A page that must end with nothing in its console, and without having asked for anything but our files."""
+    context = browser.new_context(offline=True)
+    context.set_default_timeout(60_000)
+    page, complaints = context.new_page(), []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or complaints.append(request.url))
     try:
-        yield Browser(commands, answers)
+        yield page
     finally:
-        os.close(commands)  # which tells it to quit
-        try:
-            process.wait(20)
-        finally:
-            process.kill()
-            os.close(answers)
+        context.close()
+    assert complaints == []
+
+
+def visit(page, path, size=DESKTOP, fragment=""):
+    page.set_viewport_size({"width": size[0], "height": size[1]})
+    page.goto("about:blank")  # a file that was written again under the same name must be read again
+    page.goto(Path(path).resolve().as_uri() + fragment)
+    return page
+
+
+def settle(page):
+    page.evaluate(NEXT_FRAME)
+
+
+def overflowing(page):
+    return page.evaluate(OVERFLOWING)

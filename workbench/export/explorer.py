@@ -4,34 +4,46 @@ from html import escape
 from string import Template
 from typing import Any
 
-import numpy as np
-
 from ..formula import as_expr, column
-from ..physics import Family
+from ..formula.symbols import meaning
 from ..runtime import Fit, Model
+from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, TEF_MISLEADS
 from ..runtime.fitted_output import basis_of
 from ..runtime.space import Input
-from .describing import SIGNATURE, describe_family, describe_fit, describe_formula, one_line, sentence, whose
+from .describing import SIGNATURE, describe_fit, describe_formula, one_line, sentence, whose
 from .examples import swept_input, typical_point
+from .explorer_rows import row_sets, rows_as
 from .javascript_source import javascript_source, literal
 from .statements import template
-from .tracing import Trace, trace_model
+from .tracing import Trace, TracedModel, trace_model
 
-SCRIPTS = ("explorer_chart.js", "explorer_map.js", "explorer_state.js", "explorer_controls.js", "explorer_page.js")
+SCRIPTS = ("numbers", "chart", "map", "state", "address", "controls", "kept", "page")
 
 
 def explorer_page(model: Model) -> str:
-    trace = trace_model(model).whole
-    evaluator = f'\n"use strict";\n{javascript_source(trace)}\n\n{_class_function(model)}\n'
+    traced = trace_model(model)
+    parts = _fits_alone(model, traced)
+    evaluator = f'\n"use strict";\n{javascript_source(traced.whole, parts)}\n\n{_class_function(model)}\n'
     evaluator += 'if (typeof module !== "undefined") module.exports = { predict };\n'
-    interface = "\n".join(["", f"const FACTS = {literal(_facts(model, trace))};", *map(template, SCRIPTS)])
+    scripts = [template(f"explorer_{name}.js") for name in SCRIPTS]
     return Template(template("explorer.html")).substitute(
         signature=SIGNATURE,
         title=escape(one_line(model.name)),
         style=template("explorer.css"),
         evaluator=evaluator,
-        interface=interface,
+        interface="\n".join(["", f"const FACTS = {literal(_facts(model, [traced.whole, *parts]))};", *scripts]),
     )
+
+
+def _fits_alone(model: Model, traced: TracedModel) -> list[Trace]:
+    """Each fit's own support and notes, where there are several. The whole model has only the weakest support."""
+    if len(model.fits) < 2:
+        return []
+    parts = []
+    for output in traced.outputs[: len(model.fits)]:
+        notes = {text: applies for text, applies in output.trace.notes.items() if text in traced.whole.notes}
+        parts.append(output.trace._replace(numbers={}, labels={"support": output.trace.labels["support"]}, notes=notes))
+    return parts
 
 
 def _class_function(model: Model) -> str:
@@ -45,100 +57,94 @@ def _class_function(model: Model) -> str:
     return f"const classOf = (() => {{\n{javascript_source(trace)}\nreturn predict;\n}})();"
 
 
-def _facts(model: Model, trace: Trace) -> dict[str, Any]:
-    """All that the page shows besides predictions."""
-    family, start = model.family, typical_point(model)
+def _facts(model: Model, traces: list[Trace]) -> dict[str, Any]:
+    """All that the page shows besides predictions. The first trace is the whole model's."""
+    family, start, sets, labels = model.family, typical_point(model), row_sets(model), traces[0].labels
     outputs = [_fitted_facts(fit, position) for position, fit in enumerate(model.fits)]
-    if family:
-        outputs += [_family_facts(model, family, name) for name in model.outputs[len(outputs) :]]
+    outputs += [_derived_facts(model, name) for name in model.derived]
+    for output in outputs:
+        output["meaning"], output["inputs"] = meaning(output["name"]), model.inputs_of(output["name"])
+        output["rows"], output["measured"] = rows_as(model, sets, output["name"])
+        output["unrelated"] = [] if output["name"] == "tef" else [TEF_MISLEADS]  # notes that are about another
+        if output["rows"] is not None and sets[output["rows"]].source:
+            output["about"].append(f"The points are from {sets[output['rows']].source.rstrip('.')}.")
     return {
         "inputs": [_input_facts(model, spec, start[spec.name]) for spec in model.inputs],
+        "summary": " ".join(outputs[0]["about"][:2]) if model.fits or not family else f"{family.title}.",
         "sweep": swept_input(model).name,
         "outputs": outputs,
-        "rows": [_rows_facts(fit) for fit in model.fits],
-        "cautions": list(dict.fromkeys(note for fit in model.fits for note in fit.notes)),
-        "standing": trace.standing,
+        "rows": [
+            {"inputs": list(rows.inputs.items()), "geometry": rows.geometry, "origin": rows.origin} for rows in sets
+        ],
+        "warnings": _warnings(model),
+        "standing": list(dict.fromkeys(note for trace in traces for note in trace.standing)),
         "limits": sentence(family.limits_note) if family and family.has_regimes else None,
-        "classes": trace.labels["tsp_class"].names[:-1] if "tsp_class" in trace.labels else None,
-        "baseline": family.baseline if family else None,
+        "classes": labels["tsp_class"].names[:-1] if "tsp_class" in labels else None,
     }
 
 
+def _warnings(model: Model) -> list[str]:
+    """Each fit's warnings and cautions. One that holds for only some of the fits names them."""
+    targets: dict[str, list[str]] = {}
+    for fit in model.fits:
+        provenance = fit.document["provenance"]
+        texts = [*map(sentence, fit.notes), *provenance.get("warnings", ()), *provenance.get("score_caveats", ())]
+        for text in dict.fromkeys(texts):
+            targets.setdefault(text, []).append(fit.target)
+    return [text if len(names) == len(model.fits) else f"{', '.join(names)}: {text}" for text, names in targets.items()]
+
+
 def _input_facts(model: Model, spec: Input, start: Any) -> dict[str, Any]:
-    stated = model.family.ranges.get(spec.name) if model.family else None
     return {
         "name": spec.name,
+        "meaning": meaning(spec.name, spec.unit),
         "unit": spec.unit,
         "levels": list(spec.levels),
         "low": spec.low,
         "high": spec.high,
-        "stated": stated,
+        "stated": model.family.ranges.get(spec.name) if model.family else None,
         "fitted": any(own.name == spec.name for fit in model.fits for own in fit.inputs),
         "start": start,
     }
 
 
-def _rows_facts(fit: Fit) -> dict[str, Any] | None:
-    """A model file of format version 1 holds no rows."""
-    rows = fit.document.get("rows")
-    return rows and {"inputs": list(rows["inputs"].items()), "geometry": rows["geometry"], "origin": rows["origin"]}
-
-
 def _fitted_facts(fit: Fit, position: int) -> dict[str, Any]:
-    document = fit.document
+    about = [line for line in describe_fit(fit.document) if not line.startswith("Caution")]  # see _warnings
     return {
         "name": fit.target,
-        "unit": document["unit"],
-        "inputs": [spec.name for spec in fit.inputs],
+        "unit": fit.document["unit"],
         "source": "fitted",
-        "is_fitted": True,
         "log": fit.is_log,
-        "about": describe_fit(document) + describe_formula(document),
-        "supports": ["support"],
-        "rows": position,
-        "measured": document["rows"]["target"] if document.get("rows") else [],
+        "about": about + describe_formula(fit.document),
+        "fits": [position],
+        "is_published": False,
     }
 
 
-def _family_facts(model: Model, family: Family, name: str) -> dict[str, Any]:
+def _derived_facts(model: Model, name: str) -> dict[str, Any]:
     """An output that follows from the fitted ones, from the family's correlations, or from both."""
-    unfitted = basis_of(name) & model.unfitted
-    about = [f"{part} is from the {whose(family)} correlation, not from the fit." for part in sorted(unfitted)]
-    if not model.fits:
-        source, supports, about = whose(family), ["support"], describe_family(model)
-    elif not unfitted:
-        source, supports, about = "from the fit", ["support"], describe_family(model)
-    elif unfitted == basis_of(name):
-        source, supports = whose(family), ["published_support"]
-    else:
-        source, supports = "partly fitted", ["support", "published_support"]
-    is_fitted = unfitted != basis_of(name)
-    of_fits = [spec.name for fit in model.fits for spec in fit.inputs] if is_fitted else []
-    position, measured = _converted_rows(model, family, name)
+    fits = [
+        position
+        for position, fit in enumerate(model.fits)
+        if fit.target in (*FRICTION_SOURCES, *HEAT_SOURCES) and basis_of(fit.target) <= basis_of(name)
+    ]
+    unfitted = sorted(basis_of(name) & model.unfitted)
+    source, about = "from the fit", []
+    if fits:
+        about.append(f"It follows from the fitted {' and '.join(model.fits[position].target for position in fits)}.")
+    if unfitted and model.family:
+        source = "partly fitted" if fits else whose(model.family)
+        about.append(
+            f"{' and '.join(unfitted)}: from the {whose(model.family)} correlations for “{model.family.title}”."
+        )
+    if name in ("Nu_ratio", "f_ratio", "tef", "R3"):
+        about.append(f"It compares with the {model.plain_tube.description if name == 'R3' else model.baseline}.")
     return {
         "name": name,
         "unit": "",
-        "inputs": [*family.inputs_of(name), *of_fits],
         "source": source,
-        "is_fitted": is_fitted,
         "log": True,
         "about": about,
-        "supports": supports,
-        "rows": position,
-        "measured": measured,
+        "fits": fits,
+        "is_published": bool(unfitted),
     }
-
-
-def _converted_rows(model: Model, family: Family, name: str) -> tuple[int | None, list[float]]:
-    """The position of a fit whose rows also give the output `name`, as f_darcy gives f_ratio, and those values."""
-    for position, fit in enumerate(model.fits):
-        rows = fit.document.get("rows")
-        is_related = fit.target in family.outputs and basis_of(fit.target) == basis_of(name)
-        if rows and is_related and set(family.inputs_of(name)) <= set(rows["inputs"]):
-            x = {key: np.array(values) for key, values in rows["inputs"].items()}
-            for spec in model.inputs:  # such as Pr, which cancels here
-                x.setdefault(spec.name, np.array(spec.default))
-            values = np.array(rows["target"]) * family.divisor(fit.target, x) / family.divisor(name, x)
-            if np.isfinite(values).all():
-                return position, [float(f"{value:.6g}") for value in values]
-    return None, []

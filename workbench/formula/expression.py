@@ -5,7 +5,7 @@ That is how the physics and the runtime are traced: an expression stands in for 
 
 import sys
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,13 +19,24 @@ def _operator(name: str, reflected: bool = False) -> Callable[["Expr", Any], "Ex
     return lambda self, other: apply(name, other, self) if reflected else apply(name, self, other)
 
 
-class Expr:
-    __slots__ = ("args", "op", "value")
+class Label(NamedTuple):
+    """The name and explanation with which a report prints a part of a formula. It is never stored."""
 
-    def __init__(self, op: str, args: tuple["Expr", ...] = (), value: Any = None) -> None:
+    name: str
+    about: str
+
+
+class Expr:
+    __slots__ = ("args", "label", "op", "value")
+
+    def __init__(self, op: str, args: tuple["Expr", ...] = (), value: Any = None, label: Label | None = None) -> None:
         self.op = op
         self.args = args
         self.value = value  # a leaf's number or name
+        self.label = label
+
+    def named(self, name: str, about: str) -> "Expr":
+        return Expr(self.op, self.args, self.value, Label(name, about))
 
     __add__, __radd__ = _operator("add"), _operator("add", True)
     __sub__, __rsub__ = _operator("sub"), _operator("sub", True)
@@ -112,7 +123,7 @@ class Expr:
         """A copy in which `change` has been applied to every node, from the leaves up."""
         done: dict[int, Expr] = {}
         for node in self.nodes():
-            done[id(node)] = change(Expr(node.op, tuple(done[id(arg)] for arg in node.args), node.value))
+            done[id(node)] = change(Expr(node.op, tuple(done[id(arg)] for arg in node.args), node.value, node.label))
         return done[id(self)]
 
     def substitute(self, kind: str, replacements: Mapping[str, Any]) -> "Expr":

@@ -2,12 +2,14 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import NamedTuple
+from xml.etree import ElementTree
 
 from .expression import Expr, constant
 from .parsing import quote
+from .symbols import mathml_symbol
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 DIGITS = 7
@@ -19,6 +21,16 @@ class Notation(NamedTuple):
     pi: str
     templates: dict[str, str]
     stacks: bool  # fractions and exponents need no brackets
+    relations: Mapping[str, str] = {}
+
+
+def as_fraction(value: float) -> tuple[int, int] | None:
+    """A number such as 2/3, whose decimals never end, as its two terms."""
+    for denominator in (3, 6, 7):
+        numerator = round(value * denominator) if abs(value) < 2 else 0
+        if math.gcd(numerator, denominator) == 1 and math.isclose(value, numerator / denominator, rel_tol=1e-12):
+            return numerator, denominator
+    return None
 
 
 def _signed(expr: Expr) -> tuple[bool, Expr]:
@@ -62,7 +74,11 @@ def _write(expr: Expr, notation: Notation) -> tuple[str, int]:
         return templates["div"].format(part(first), part(last)), PRODUCT
     if expr.op == "div":
         return templates["div"].format(part(first, PRODUCT), part(last, POWER)), PRODUCT
+    if expr.op in notation.relations:
+        return f"{part(first)}{notation.relations[expr.op]}{part(last)}", SUM
     if expr.op == "pow":
+        if notation.stacks and last.op == "const" and (terms := as_fraction(last.value)):
+            last = Expr("div", tuple(map(constant, terms)))
         if notation.stacks and last.op == "div" and last.args[1].op == "const" == last.args[0].op:
             exponent = templates["slash"].format(*map(part, last.args))
         else:
@@ -133,19 +149,23 @@ _LATEX = Notation(
 )
 
 _BRACKETED = "<mrow><mo>(</mo>{}<mo>)</mo></mrow>"
+# A line may break after each of these.
+_PLUS, _MINUS, _DOT = (f'<mo form="infix">{sign}</mo>' for sign in "+−·")
+_GAP = '<mspace width="0.25em"></mspace>'
 _MATHML = Notation(
     number=_scientific("<mn>{}</mn>", "<mn>{}</mn><mo>×</mo><msup><mn>10</mn><mn>{}</mn></msup>"),
     name=lambda name: f"<mi>{escape(name)}</mi>",
     pi="<mi>π</mi>",
     templates={
-        **{"add": "{}<mo>+</mo>{}", "sub": "{}<mo>−</mo>{}", "times": "{}<mo>·</mo>{}", "slash": "{}<mo>/</mo>{}"},
-        **{"mul": '{}<mspace width="0.25em"></mspace>{}', "neg": '<mo form="prefix">−</mo>{}'},
+        **{"add": f"{{}}{_PLUS}{{}}", "sub": f"{{}}{_MINUS}{{}}", "times": f"{{}}{_DOT}{{}}", "mul": f"{{}}{_GAP}{{}}"},
+        **{"slash": "{}<mo>/</mo>{}", "neg": '<mo form="prefix">−</mo>{}', "where": "<mi>if</mi>" + _BRACKETED},
         "div": "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
         "pow": "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
         **{"group": _BRACKETED, "sqrt": "<msqrt>{}</msqrt>", "log": "<mi>ln</mi>" + _BRACKETED},
         **{"call": "<mi>{}</mi>" + _BRACKETED, "comma": "<mo>,</mo>"},
     },
     stacks=True,
+    relations={"lt": "<mo>&lt;</mo>", "le": "<mo>≤</mo>", "eq": "<mo>=</mo>"},
 )
 
 
@@ -157,5 +177,21 @@ def to_latex(expr: Expr) -> str:
     return _write(expr, _LATEX)[0]
 
 
-def to_mathml(expr: Expr) -> str:
-    return _write(expr, _MATHML)[0]
+def to_mathml(expr: Expr, spellings: Mapping[str, str] | None = None) -> str:
+    """`spellings` gives names their symbols, such as "p/d" or "Re_CL"."""
+
+    def symbol(name: str) -> str:
+        return mathml_symbol(spellings[name]) if spellings and name in spellings else _MATHML.name(name)
+
+    return _write(expr, _MATHML._replace(name=symbol))[0]
+
+
+def mathml_pieces(mathml: str) -> list[str]:
+    """A formula cut between its terms and factors, since browsers break no line inside one `math` element."""
+    pieces = [""]
+    for element in ElementTree.fromstring(f"<math>{mathml}</math>"):
+        text = ElementTree.tostring(element, encoding="unicode", short_empty_elements=False)
+        pieces[-1] += text
+        if text in (_PLUS, _MINUS, _DOT, _GAP):
+            pieces.append("")
+    return pieces

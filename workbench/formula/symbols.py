@@ -46,9 +46,23 @@ SYMBOLS = {
 }
 
 
-def meaning(name: str) -> str:
+# These letters mean so only where they have a unit of length.
+LENGTHS = {
+    "d": "inner diameter",
+    "p": "pitch",
+    "e": "wire diameter or rib height",
+    "ks": "sand-grain roughness",
+    "delta": "tape thickness",
+    "L": "length",
+}
+LENGTH_UNITS = ("m", "cm", "mm", "um", "µm", "in", "inch", "ft")
+
+
+def meaning(name: str, unit: str = "") -> str:
     """What the quantity is, in words. Empty for a name of the user's own."""
-    return SYMBOLS[name].meaning if name in SYMBOLS else ""
+    if name in SYMBOLS:
+        return SYMBOLS[name].meaning
+    return LENGTHS.get(name, "") if unit in LENGTH_UNITS else ""
 
 
 def symbol_parts(spelling: str) -> list[tuple[str, str]]:
@@ -64,6 +78,16 @@ def html_symbol(name: str) -> str:
     for stem, subscript in symbol_parts(SYMBOLS[name].spelling):
         terms.append((f"<i>{stem}</i>" if len(stem) == 1 else stem) + (f"<sub>{subscript}</sub>" if subscript else ""))
     return "/".join(terms)
+
+
+def mathml_symbol(spelling: str) -> str:
+    """A ratio stands in brackets, so that it can be raised to a power."""
+    terms = []
+    for stem, subscript in symbol_parts(spelling):
+        term = f"<mi>{escape(stem)}</mi>"
+        terms.append(f"<msub>{term}<mtext>{escape(subscript)}</mtext></msub>" if subscript else term)
+    inner = terms[0] if len(terms) == 1 else f"<mtext>(</mtext>{'<mtext>/</mtext>'.join(terms)}<mtext>)</mtext>"
+    return f'<mrow class="symbol">{inner}</mrow>'
 
 
 def mathtext_symbol(name: str) -> str:

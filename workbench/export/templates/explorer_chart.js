@@ -1,4 +1,4 @@
-// Drawing: elements, numbers, axes, and the chart of an output along the swept input.
+// Drawing: elements, axes, and the chart of an output along the swept input.
 // Text reaches the page only as text nodes, never as markup.
 
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
@@ -16,29 +16,6 @@ function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   node.append(...children);
   return node;
-}
-
-function rounded(value, digits = 4) {
-  return Number(value.toPrecision(digits));
-}
-
-function shown(value, digits = 4) {
-  if (!Number.isFinite(value)) return "–";
-  const size = Math.abs(value);
-  const short = rounded(value, digits);
-  return size !== 0 && (size < 1e-4 || size >= 1e6) ? short.toExponential().replace("e+", "e") : String(short);
-}
-
-// With its trailing zeros, as in 0.200.
-function padded(value, digits) {
-  const text = value.toPrecision(digits);
-  return text.includes("e") || Math.abs(value) < 1e-4 ? shown(value, digits) : text;
-}
-
-// The significant digits that tell the values between these two apart: three, or more if they are close.
-function digitsToTell(low, high) {
-  const closeness = Math.max(Math.abs(low), Math.abs(high)) / (high - low);
-  return Number.isFinite(closeness) ? Math.min(Math.max(3, 2 + Math.ceil(Math.log10(closeness))), 9) : 3;
 }
 
 function withUnit({ name, unit }) {
@@ -119,16 +96,29 @@ function pointsText(points) {
   return points.map((point) => point.map(limited).join(",")).join(" ");
 }
 
-// Calls `choose` with the pointer's position in the holder, on a click and during a drag.
-function onPointing(holder, choose) {
-  const follow = (event) => {
+// Calls `choose` with the values under the pointer, on a click in the frame and during a drag that began there.
+// `scales` gives the plot's present scales. `hold` is told when a drag begins and ends.
+function onPointing(holder, { scales, choose, hold }) {
+  let isInFrame = false;
+  const place = (event) => {
     const { left, top } = holder.getBoundingClientRect();
-    choose(event.clientX - left, event.clientY - top);
+    const { x, y } = scales();
+    const [across, up] = [event.clientX - left, event.clientY - top];
+    const inside = [Math.min(Math.max(across, x.start), x.end), Math.min(Math.max(up, y.end), y.start)];
+    return { inside, isInside: inside[0] === across && inside[1] === up };
   };
-  holder.addEventListener("click", follow);
-  holder.addEventListener("pointermove", (event) => event.buttons === 1 && follow(event));
-  // The drawing is replaced during a drag, so the holder must keep the pointer.
-  holder.addEventListener("pointerdown", (event) => holder.setPointerCapture(event.pointerId));
+  holder.addEventListener("pointerdown", (event) => {
+    isInFrame = place(event).isInside;
+    if (!isInFrame) return;
+    holder.setPointerCapture(event.pointerId); // the drawing is replaced during a drag
+    hold(true);
+  });
+  holder.addEventListener("pointermove", (event) => isInFrame && event.buttons === 1 && choose(...place(event).inside));
+  holder.addEventListener("pointerup", (event) => isInFrame && choose(...place(event).inside));
+  holder.addEventListener("lostpointercapture", () => {
+    isInFrame = false;
+    hold(false);
+  });
 }
 
 // Neighbouring samples of one kind. Each run takes in the next one's first sample, so that the curve has no gap.
@@ -181,14 +171,14 @@ function drawCurve({ x, y, area }, samples, look = "") {
   }
 }
 
-// Gives the horizontal scale.
+// `kept` maps numbers to curves. Gives the scales.
 function drawChart(holder, { across, output, samples, kept, rows, chosen, limits }) {
   const height = Math.round(Math.min(Math.max(0.58 * holder.clientWidth, 200), 420));
-  const up = { ...verticalRange([...samples, ...kept.flat()], rows, chosen, output.log), title: withUnit(output) };
+  const up = { ...verticalRange([...samples, ...[...kept.values()].flat()], rows, chosen, output.log), title: withUnit(output) };
   const drawing = plot(holder, height, across, up);
   const { x, y, area } = drawing;
   if (limits) drawRegimes(drawing, limits);
-  kept.forEach((curve, i) => drawCurve(drawing, curve, `kept kept${i}`));
+  kept.forEach((curve, slot) => drawCurve(drawing, curve, `kept kept${slot}`));
   drawCurve(drawing, samples);
   for (const row of [...rows].sort((a, b) => a.matches - b.matches)) {
     const look = { class: `row ${row.matches ? "" : "other"} ${row.isHollow ? "hollow" : ""}`, r: row.matches ? 3.8 : 2.4 };
@@ -200,22 +190,25 @@ function drawChart(holder, { across, output, samples, kept, rows, chosen, limits
   if (Number.isFinite(at + chosen.value)) {
     area.append(shape("circle", { class: "chosen", r: 6.5, cx: at, cy: y.position(chosen.value) }));
   }
-  return x;
+  return { x, y };
 }
 
-function drawLegend(holder, origin, hollowOrigin, keptLabels) {
-  const line = { x1: 0, x2: 22, y1: 6, y2: 6 };
-  const dot = { cx: 11, cy: 6 };
+// A small picture of a line, a band or a point, for a legend.
+function swatch(tag, look) {
+  const places = { line: { x1: 0, x2: 22, y1: 6, y2: 6 }, rect: { width: 22, height: 12 }, circle: { cx: 11, cy: 6, r: 3.8 } };
+  return shape("svg", { width: 22, height: 12, "aria-hidden": true }, shape(tag, { ...places[tag], ...look }));
+}
+
+function drawLegend(holder, origin, hollowOrigin) {
   const entries = [
-    ["model", shape("line", { class: "curve", ...line })],
-    ["90% interval", shape("rect", { class: "band", width: 22, height: 12 })],
-    ["extrapolation", shape("line", { class: "curve beyond", ...line })],
+    ["model", swatch("line", { class: "curve" })],
+    ["90% interval", swatch("rect", { class: "band" })],
+    ["extrapolation", swatch("line", { class: "curve beyond" })],
   ];
   if (origin) {
-    entries.push([`${origin}, at these inputs`, shape("circle", { class: "row", r: 3.8, ...dot })]);
-    entries.push([`${origin}, at others`, shape("circle", { class: "row other", r: 2.4, ...dot })]);
+    entries.push([`${origin}, at these inputs`, swatch("circle", { class: "row" })]);
+    entries.push([`${origin}, at others`, swatch("circle", { class: "row other", r: 2.4 })]);
   }
-  if (origin && hollowOrigin) entries.push([hollowOrigin, shape("circle", { class: "row hollow", r: 3.8, ...dot })]);
-  keptLabels.forEach((text, i) => entries.push([text, shape("line", { class: `curve kept kept${i}`, ...line })]));
-  holder.replaceChildren(...entries.map(([text, mark]) => element("span", {}, shape("svg", { width: 22, height: 12 }, mark), text)));
+  if (origin && hollowOrigin) entries.push([hollowOrigin, swatch("circle", { class: "row hollow" })]);
+  holder.replaceChildren(...entries.map(([text, mark]) => element("span", {}, mark, text)));
 }

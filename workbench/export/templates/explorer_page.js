@@ -2,18 +2,11 @@
 
 const hasChart = !state.axis.levels.length;
 const byId = (id) => document.getElementById(id);
-let chartScale, mapScales;
-
-// Such as "p_d = 1.2, e_d = 0.09": a kept curve's value of each input in which the curves differ.
-function keptLabel(point) {
-  const differs = (name) => state.kept.some((other) => other.get(name) !== state.point.get(name));
-  const differing = [...point].filter(([name]) => name !== state.axis.name && differs(name));
-  return differing.map(([name, value]) => `${name} = ${value}`).join(", ") || "kept: now move a slider";
-}
+let chartScales, mapScales;
 
 function showChart(answer) {
   const { axis, output, point } = state;
-  const across = axisOf(axis, point.get(axis.name));
+  const across = axisOf(axis);
   // Where the rows have several origins, those that were not measured are hollow.
   const origins = [...new Set(allRows.get(output).map((row) => row.origin))];
   const hollow = origins.length > 1 && origins.includes("measured") ? origins.filter((origin) => origin !== "measured") : [];
@@ -24,24 +17,24 @@ function showChart(answer) {
     isHollow: hollow.includes(row.origin),
     text: `${row.geometry}: ${output.name} = ${shown(row.value)} at ${axis.name} = ${shown(row.inputs.get(axis.name))}`,
   }));
-  chartScale = drawChart(byId("chart"), {
+  chartScales = drawChart(byId("chart"), {
     across,
     output,
     rows,
     samples: curveThrough(point, across),
-    kept: state.kept.map((earlier) => curveThrough(earlier, across)),
+    kept: new Map([...state.kept].map(([slot, earlier]) => [slot, curveThrough(earlier, across)])),
     chosen: { at: point.get(axis.name), ...reading(answer, output) },
-    limits: axis.name === "Re" && FACTS.limits && answer.regime ? [answer.Re_cl, answer.Re_ct] : null,
+    limits: axis.name === "Re" && FACTS.limits && answer.all.regime ? [answer.all.Re_cl, answer.all.Re_ct] : null,
   });
   const solid = rows.length ? origins.filter((origin) => !hollow.includes(origin)) : [];
-  drawLegend(byId("legend"), solid.join(" or "), hollow.join(" or "), state.kept.map(keptLabel));
+  drawLegend(byId("legend"), solid.join(" or "), hollow.join(" or "));
 }
 
 function showMap() {
   const axis = (name) => {
     const { low, high, stated } = inputs.get(name);
-    const covered = [low, high, ...stated, state.point.get(name)].filter((value) => value > 0);
-    return { low: 0.85 * Math.min(...covered), high: 1.15 * Math.max(...covered), isLog: true, title: name };
+    const [least, most] = [Math.min(low, stated[0]), Math.max(high, stated[1])];
+    return axisOf(inputs.get(name), { low: 0.85 * least, high: 1.15 * most, isLog: true, title: name });
   };
   const coil = (values) => [values.get("p_d"), values.get("e_d")];
   const coils = new Map([...allRows.values()].flat().map((row) => [String(coil(row.inputs)), coil(row.inputs)]));
@@ -51,31 +44,35 @@ function showMap() {
 // A click near a tested coil chooses that coil.
 function chooseCoil(across, up) {
   const { x, y } = mapScales;
-  if (across < x.start || across > x.end || up < y.end || up > y.start) return;
   const isNear = ({ inputs: at }) => Math.hypot(x.position(at.get("p_d")) - across, y.position(at.get("e_d")) - up) < 8;
-  const tested = [...allRows.values()].flat().find(isNear)?.inputs;
+  const near = [...allRows.values()].flat().find(isNear)?.inputs;
   choose([
-    ["p_d", tested?.get("p_d") ?? rounded(x.value(across), 3)],
-    ["e_d", tested?.get("e_d") ?? rounded(y.value(up), 3)],
+    ["p_d", near?.get("p_d") ?? rounded(x.value(across), 3)],
+    ["e_d", near?.get("e_d") ?? rounded(y.value(up), 3)],
   ]);
 }
 
 function chooseAlongAxis(across) {
-  if (across < chartScale.start || across > chartScale.end) return;
-  choose([[state.axis.name, roundedFor(state.axis, chartScale.value(across))]]);
+  choose([[state.axis.name, roundedFor(state.axis, chartScales.x.value(across))]]);
+}
+
+function holdAxes(isHeld) {
+  state.held = isHeld ? new Map(state.point) : null;
+  choose();
 }
 
 // The notes that hold at this point, and not at every one.
 function localNotes({ note }) {
   const rest = FACTS.standing.reduce((text, standing) => text.replace(standing, ""), note);
-  return rest.split("; ").filter(Boolean);
+  const untyped = [...state.point].filter(([, value]) => Number.isNaN(value)).map(([name]) => `${name} needs a number`);
+  return untyped.length ? untyped : rest.split("; ").filter(Boolean);
 }
 
 function headline(support) {
   if (support === "data") return "Among the fitted data.";
   if (support === "extrapolation") return "Extrapolation: do not rely on this value.";
   if (support === "") return "No value here.";
-  return state.output.is_fitted ? "No real data near: from a correlation." : "From a correlation, within its range.";
+  return state.output.fits.length ? "No real data near: from a correlation." : "From a correlation, within its range.";
 }
 
 function valueTexts({ value, low, high }) {
@@ -90,14 +87,17 @@ function showReading(answer) {
   const [value, interval] = valueTexts(found);
   byId("value").textContent = `${name} = ${value} ${unit}`;
   byId("interval").textContent = `90% interval: ${interval}`;
+  byId("meaning").textContent = state.output.meaning;
+  const { regime, tsp, tsp_class } = answer.all;
   const tags = [];
-  if (FACTS.limits && answer.regime) tags.push(answer.regime);
-  if (FACTS.classes && answer.tsp_class) tags.push(`TSP ${shown(answer.tsp, 3)}: ${answer.tsp_class}`);
+  if (FACTS.limits && regime) tags.push(regime);
+  if (FACTS.classes && tsp_class) tags.push(`TSP ${shown(tsp, 3)}: ${tsp_class}`);
   byId("tags").replaceChildren(...tags.map((text) => element("span", { class: "tag" }, text)));
-  const reasons = localNotes(answer).join("; ");
+  const reasons = localNotes(found).filter((note) => !state.output.unrelated.includes(note)).join("; ");
   byId("verdict").title = reasons;
   byId("verdict").className = `verdict ${found.support || "none"}`;
-  byId("verdict").replaceChildren(element("strong", {}, headline(found.support)), " ", element("span", {}, reasons && `(${reasons})`));
+  const text = element("span", {}, element("strong", {}, headline(found.support)), reasons && ` (${reasons})`);
+  byId("verdict").replaceChildren(text);
 }
 
 function showDetails(answer) {
@@ -108,37 +108,67 @@ function showDetails(answer) {
     return tableRow("td", [withUnit(entry), ...valueTexts(found), found.support, entry.source]);
   });
   byId("table").replaceChildren(tableRow("th", ["Output", "Value", "90% interval", "Support", "Source"]), ...lines);
-  const notes = localNotes(answer);
-  if (FACTS.limits && answer.regime) {
-    notes.push(`Laminar flow ends at Re = ${shown(answer.Re_cl, 3)}, and turbulent flow begins at ${shown(answer.Re_ct, 3)}`);
+  const { regime, Re_cl, Re_ct } = answer.all;
+  const notes = localNotes(answer.all);
+  if (FACTS.limits && regime) {
+    notes.push(`Laminar flow ends at Re = ${shown(Re_cl, 3)}, and turbulent flow begins at ${shown(Re_ct, 3)}`);
   }
   byId("notes").replaceChildren(...notes.map((text) => element("li", {}, `${text}.`)));
   const about = output.about.map((text) => element("p", {}, text));
   if (FACTS.limits) about.push(element("p", {}, FACTS.limits));
-  if (FACTS.baseline && ["Nu_ratio", "tef"].includes(output.name)) about.push(element("p", {}, `Baseline: ${FACTS.baseline}.`));
   byId("about").replaceChildren(...about);
-  byId("summary").textContent = output.about.slice(0, 2).filter((text) => !text.startsWith("Caution")).join(" ");
 }
 
 function show() {
-  const answer = predict(Object.fromEntries(state.point));
-  refreshers.forEach((refresh) => refresh());
+  const answer = answerAt(state.point);
+  refreshers.forEach((refresh) => refresh(answer));
   showReading(answer);
   showDetails(answer);
   if (hasChart) showChart(answer);
   if (FACTS.classes) showMap();
 }
 
+function showWarnings() {
+  const count = FACTS.warnings.length;
+  byId("cautions").hidden = !count;
+  byId("cautions").open = window.innerWidth > 832; // on a phone they would push the chart out of sight
+  byId("cautions").append(
+    element("summary", {}, count === 1 ? "The fit has a warning" : `The fit has ${count} warnings`),
+    element("ul", {}, ...FACTS.warnings.map((text) => element("li", {}, text))),
+  );
+}
+
+// On a phone the chart is pinned to the top, and a control that has the focus must not lie behind it.
+function keepInSight({ target }) {
+  const hidden = byId("pinned").getBoundingClientRect().bottom + 8 - (target.closest(".control") ?? target).getBoundingClientRect().top;
+  const isPinned = getComputedStyle(byId("pinned")).position === "sticky";
+  if (isPinned && hidden > 0 && target.matches(":focus-visible") && target.closest("#controls, #key")) window.scrollBy(0, -hidden);
+}
+
 function start() {
-  byId("cautions").append(...FACTS.cautions.map((text) => element("p", { class: "verdict caution" }, `Caution: ${text}.`)));
+  byId("summary").textContent = FACTS.summary;
+  showWarnings();
   byId("controls").append(...inputControls());
   byId("outputs").append(...FACTS.outputs.map(outputButton));
   byId("outputs").hidden = FACTS.outputs.length === 1;
   byId("classes").hidden = !FACTS.classes;
-  if (hasChart) byId("tools").append(...chartControls());
-  onPointing(byId("chart"), chooseAlongAxis);
-  onPointing(byId("map"), chooseCoil);
+  if (hasChart && FACTS.inputs.length > 1) {
+    byId("tools").append(...axisControls(), ...keepControls());
+    byId("kept").append(...KEPT_SLOTS.map(keptLine));
+  }
+  if (hasChart) onPointing(byId("chart"), { scales: () => chartScales, choose: chooseAlongAxis, hold: holdAxes });
+  onPointing(byId("map"), { scales: () => mapScales, choose: chooseCoil, hold: holdAxes });
+  // Browsers limit how often an address may change, so it follows the end of a drag, and not each move.
+  for (const kind of ["change", "keyup", "pointerup", "click"]) document.addEventListener(kind, writeAddress);
+  document.addEventListener("input", ({ target }) => target.type === "text" && writeAddress());
+  document.addEventListener("focusin", (event) => requestAnimationFrame(() => keepInSight(event)));
   window.addEventListener("resize", () => choose());
+  window.addEventListener("pageshow", () => choose()); // after Back, a browser may refill the boxes unasked
+  window.addEventListener("hashchange", () => {
+    readAddress();
+    choose();
+  });
+  readAddress();
   show();
 }
 
