@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ..export.explorer import explorer_page
 from ..models.sample import percent_errors
-from ..report import EXPLORER, report_files
+from ..report.page import EXPLORER, report_files
 from ..runtime import MODEL_FILE, dumps
 from ..study import FitResult, Study
 from ..tables.writing import csv_bytes

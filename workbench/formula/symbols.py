@@ -27,6 +27,7 @@ SYMBOLS = {
     "curvature": Symbol("d/D", "tube diameter over coil diameter"),
     "gamma": Symbol("γ", "coil pitch over the coil's circumference"),
     "helix_angle": Symbol("α", "angle between the ribs and the tube's axis"),
+    "starts": Symbol("N", "number of ribs around the tube"),
     "Nu": Symbol("Nu", "Nusselt number"),
     "j": Symbol("j", "Colburn factor"),
     "f_darcy": Symbol("f_D", "Darcy friction factor, four times Fanning's"),
