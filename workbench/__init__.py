@@ -21,6 +21,7 @@ _HOMES = {
     "gci": "api.lab",
     "score": "api.scoring",
     "regimes": "api.regime_finding",
+    "rank": "api.ranking",
     "select": "api.decisions",
     "optimize": "api.decisions",
     "suggest": "api.decisions",

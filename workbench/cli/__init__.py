@@ -6,34 +6,58 @@ import os
 import signal
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from .. import __version__
-from . import catalogue, decisions, exporting, fitting, history, inspecting, lab, predicting, rating, regimes, scoring
+from . import (
+    catalogue,
+    decisions,
+    exporting,
+    fitting,
+    history,
+    inspecting,
+    lab,
+    predicting,
+    rating,
+    regimes,
+    scoring,
+    serving,
+)
+
+# Every command, under its heading in --help.
+JOBS: dict[str, tuple[Callable[..., None], ...]] = {
+    "In a browser": serving.COMMANDS,
+    "From a sheet to results": (*inspecting.COMMANDS, *lab.COMMANDS),
+    "Fit and check correlations": (*fitting.COMMANDS, *scoring.COMMANDS, *regimes.COMMANDS),
+    "Use a model": (*predicting.COMMANDS, *exporting.COMMANDS),
+    "Choose and rate an insert": (*decisions.COMMANDS, *rating.COMMANDS),
+    "Look up runs, data and correlations": (*history.COMMANDS, *catalogue.COMMANDS),
+}
+
+
+class CommandsByJob(TyperGroup):
+    def format_commands(self, context: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for job, commands in JOBS.items():
+            names = [command.__name__ for command in commands]
+            with formatter.section(job):
+                formatter.write_dl([(name.ljust(width), self.commands[name].get_short_help_str(100)) for name in names])
+
 
 app = typer.Typer(
+    cls=CommandsByJob,
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for module in (
-    inspecting,
-    fitting,
-    predicting,
-    scoring,
-    regimes,
-    exporting,
-    decisions,
-    rating,
-    lab,
-    catalogue,
-    history,
-):
-    for command in module.COMMANDS:
+for commands in JOBS.values():
+    for command in commands:
         app.command()(command)
 
 
@@ -51,7 +75,7 @@ def workbench(
 ) -> None:
     """Turn heat-transfer data from enhanced tubes into correlations that engineers can trust.
 
-    Start with: workbench predict wire-coil Re=940 p_d=1.2 e_d=0.09
+    Start with: workbench app, or workbench predict wire-coil Re=940 p_d=1.2 e_d=0.09
     """
 
 
