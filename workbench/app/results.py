@@ -124,7 +124,7 @@ def downloads(request: Request, name: str) -> Response:
         request,
         name,
         "downloads",
-        formats=export_formats(model),
+        formats=export_formats(folder.place(RESULTS, name)),
         has_correlation=any(fit.document.get("short_formula") for fit in model.fits),
         figures=figures,
         others=[file for file in files if file.rpartition(".")[0] not in drawn],
@@ -148,7 +148,7 @@ def _attachment(content: bytes, file_name: str, media_type: str) -> Response:
 
 @router.get("/{name}/export/{kind}")
 def export(request: Request, name: str, kind: str, correlation: bool = False) -> Response:
-    file = export_file(model_in(folder_of(request), name), kind, correlation=correlation)
+    file = export_file(folder_of(request).file(RESULTS, name, MODEL_FILE).parent, kind, correlation=correlation)
     return _attachment(file.content, file.name, file.media_type)
 
 

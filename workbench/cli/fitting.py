@@ -32,7 +32,7 @@ Trials = Annotated[
 Thorough = Annotated[bool, flag("--thorough", "Take minutes: tune the trees, and search longer for a formula.")]
 
 
-def _start_tracking(context: typer.Context, is_wanted: bool) -> None:
+def start_tracking(context: typer.Context, is_wanted: bool) -> None:
     """Call this first, so that a second process loads MLflow while this one loads the other libraries."""
     from ..tracking.background import recording_in_background
 
@@ -57,7 +57,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Run studies, and package their models as a wheel."""
-    _start_tracking(context, not no_track)
+    start_tracking(context, not no_track)
     from ..api import running
 
     with progress_bars(stay=False) as progress, redirect_stdout(sys.stderr):
@@ -147,7 +147,7 @@ def fit(
     as_json: Json = False,
 ) -> None:
     """Fit models to a table, and score them on left-out geometries."""
-    _start_tracking(context, not no_track)
+    start_tracking(context, not no_track)
     from ..api import fitting
     from ..api.stored import RESULTS
     from ..api.studies import study_of
