@@ -185,3 +185,27 @@ def test_a_users_family_can_be_optimised(command):
 def test_a_bad_call_is_named(call, cause):
     with pytest.raises(InputError, match=cause):
         call()
+
+
+def test_the_optimum_can_be_built_unless_the_bounds_forbid_it():
+    best = workbench.optimize("twisted-tape", maximize="R3", Re=(500, 20_000), Pr=22)
+    assert best["inputs"]["thickness_ratio"] == pytest.approx(0.02, rel=1e-3) and "flatters" in str(best["warnings"])
+    held = workbench.optimize("twisted-tape", maximize="R3", Re=20_000, thickness_ratio=0)
+    assert held["inputs"]["thickness_ratio"] == 0 and "too small to be built" in str(held["warnings"])
+
+
+@pytest.mark.parametrize("family", [None, "wire-coil"])
+def test_a_suggested_coil_can_be_wound(family):
+    fitted = workbench.fit(
+        curated("wire-coil-friction")[["Re", "p_d", "e_d", "f_darcy"]],
+        "f_darcy",
+        models="power",
+        cv="none",
+        family=family,
+    )
+    with pytest.raises(InputError, match="p_d cannot be negative"):
+        workbench.suggest(fitted, p_d=(-1, 2))
+    plan = workbench.suggest(fitted, p_d=(0.01, 2), count=10)
+    assert len(plan) == 10 and (plan["p_d"] >= 2 * plan["e_d"]).all()
+    with pytest.raises(InputError, match="can be built"):
+        workbench.suggest(fitted, p_d=(0.21, 0.3), e_d=0.2)

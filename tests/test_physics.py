@@ -1,3 +1,5 @@
+from itertools import product
+
 import fluids
 import ht
 import numpy as np
@@ -127,3 +129,95 @@ def test_no_result_is_ever_negative_or_complex(name, values):
     row = workbench.predict(name, **inputs).iloc[0]
     outputs = row[["f_darcy_low", "f_darcy", "f_darcy_high", "Nu_low", "tef"]].astype(float)
     assert (outputs.isna().all() and row["note"]) or ((outputs > 0).all() and np.isfinite(outputs).all())
+
+
+def test_ribs_against_their_check_values():
+    found = workbench.load("ribbed").predict(Re=10_000, Pr=6, e_d=0.1, p_d=1.8, helix_angle=60.19)
+    assert (found["f_fanning"], found["Nu"]) == pytest.approx((0.03349, 154.7), rel=5e-4)
+    assert found["Nu_low"] < found["Nu"] * 6**-0.048 * 0.8  # the other printing of Pr's exponent, and its scatter
+    transverse = {"Re": 20_000, "p_d": 0.4, "e_d": 0.04}
+    assert 4 * CORRELATIONS["webb-transverse-friction"](**transverse) == pytest.approx(0.2392, rel=3e-3)
+    assert CORRELATIONS["webb-transverse-nusselt"](**transverse, Pr=0.71) == pytest.approx(141.8, rel=3e-3)
+
+
+def test_square_ribs_have_the_shape_factor():
+    rib, smooth = (20_000, 1.0, 0.05, 90), (1.58 * np.log(20_000) - 3.28) ** -2
+    rounded, square = (
+        ((CORRELATIONS[f"ravigururajan-bergles{name}-friction"](*rib, *more) / smooth) ** (15 / 16) - 1) ** (16 / 15)
+        for name, more in (("", ()), ("-sharp", (2, 90)))
+    )
+    assert square / rounded == pytest.approx(1 + 2.94 / 2)
+
+
+SEVERITY = 0.04**2 / 0.9
+
+
+@pytest.mark.parametrize(
+    ("name", "arguments", "expected"),
+    [
+        ("dittus-boelter", (2e4, 5), ht.turbulent_Dittus_Boelter(2e4, 5, heating=True)),
+        ("dittus-boelter-cooling", (2e4, 5), ht.turbulent_Dittus_Boelter(2e4, 5, heating=False)),
+        ("garcia-2005-friction", (2e4, 2, 0.08), 9.35 * 25**-1.16 * 2e4**-0.217),
+        ("webb-helical-friction", (3e4, 30, 0.03, 35), 0.108 * 3e4**-0.283 * 30**0.221 * 0.03**0.785 * 35**0.78),
+        ("webb-helical-j", (3e4, 30, 0.03, 35), 0.00933 * 3e4**-0.181 * 30**0.285 * 0.03**0.323 * 35**0.505),
+        ("vicente-laminar-friction", (500, 0.9, 0.04), 29.9 * SEVERITY**0.11 * 500**-0.97),
+        ("vicente-severity-friction", (5000, 0.9, 0.04), 1.53 * SEVERITY**0.46 * 5000**-0.16),
+        ("vicente-severity-nusselt", (5000, 0.9, 0.04, 5), 0.374 * SEVERITY**0.25 * 3500**0.74 * 5**0.44),
+    ],
+)
+def test_the_library_against_its_printed_equations(name, arguments, expected):
+    assert CORRELATIONS[name](*arguments) == pytest.approx(expected, rel=1e-9)
+    assert CORRELATIONS[name].confirmed and CORRELATIONS[name].deviation
+
+
+def test_the_two_forms_of_the_corrugated_tube_agree():
+    tube = {"Re": 5000, "p_d": 0.9, "e_d": 0.04}
+    for output, more in (("friction", {}), ("nusselt", {"Pr": 5})):
+        expected = CORRELATIONS[f"vicente-{output}"](**tube, **more)
+        assert CORRELATIONS[f"vicente-severity-{output}"](**tube, **more) == pytest.approx(expected, rel=0.06)
+    laminar = workbench.load("corrugated").predict(**tube | {"Re": 500})
+    assert laminar["f_fanning"] == pytest.approx(29.9 * SEVERITY**0.11 * 500**-0.97)
+
+
+@pytest.mark.parametrize(("velocity", "heat"), [(0.08, (0.225, 0.8)), (0.3, (0.803, 0.63))])
+def test_inabas_coils_give_the_same_pressure_drop_and_coefficient_on_the_bore(velocity, heat):
+    d, p, e, viscosity, Pr = 0.016, 0.05, 0.0025, 1e-6, 6
+    hydraulic = d / (1 + e / d * np.hypot(p, np.pi * (d - e)) / p)
+    own_Re, coil = velocity * hydraulic / viscosity, (velocity * d / viscosity, p / d, e / d)
+    own_f = 11.5 * own_Re**-0.39 * (p / e) ** -0.87
+    own_Nu = heat[0] * own_Re ** heat[1] * Pr ** (1 / 3) * (p / e) ** -0.48
+    assert CORRELATIONS["inaba-friction"](*coil) / d == pytest.approx(own_f / hydraulic)
+    assert CORRELATIONS["inaba-nusselt"](*coil, Pr) / d == pytest.approx(own_Nu / hydraulic)
+
+
+def test_turbulent_coils_follow_the_2005_study_within_its_box():
+    inside, outside = workbench.predict("wire-coil", Re=20_000, p_d=[2, 0.6], e_d=0.08, Pr=6).to_dict("records")
+    assert inside["f_fanning"] == pytest.approx(9.35 * 25**-1.16 * 2e4**-0.217)
+    assert inside["Nu"] == pytest.approx(0.132 * 2**-0.372 * 2e4**0.72 * 6**0.37, rel=0.005)
+    assert (inside["support"], outside["support"]) == ("correlation", "extrapolation")
+    at_8000 = workbench.load("wire-coil").predict(Re=8000, p_d=2.5, e_d=0.08)
+    assert at_8000["f_fanning"] == pytest.approx(CORRELATIONS["wire-coil-1.11"](8000, 2.5, 0.08), rel=1e-12)
+
+
+@pytest.mark.parametrize("name", ["wire-coil", "ribbed", "corrugated"])
+def test_no_step_and_no_falling_pressure_up_to_high_Re(name):
+    family, rng = FAMILIES[name], np.random.default_rng(0)
+    spans = {**family.ranges, "Re": (100, 1e6)}
+    x = {key: np.exp(rng.uniform(*np.log(spans[key]), 20_000)) for key in family.inputs}
+    for output, moved in product(("f_darcy", "Nu"), ("Re", *family.geometry)):
+        change = family.output(output, x | {moved: x[moved] * 1.001}) / family.output(output, x)
+        assert np.abs(change - 1).max() < 0.03
+        assert (output, moved) != ("f_darcy", "Re") or (change * 1.001**2 > 1).all()
+
+
+@pytest.mark.parametrize("name", [name for name, found in CORRELATIONS.items() if "Re" in found.ranges])
+def test_an_equation_has_no_step_and_its_pressure_drop_rises(name):
+    found = CORRELATIONS[name]
+    x = {key: np.mean(found.ranges.get(key, 2)) for key in found.inputs} | {
+        "Re": np.geomspace(*found.ranges["Re"], 2000)
+    }
+    values = found.formula(**x)
+    inside = found.applies(x) & (values > 0) if found.applies else values > 0
+    both = inside[1:] & inside[:-1]
+    assert (np.abs(values[1:] / values[:-1] - 1)[both] < 0.015).all()
+    assert found.output not in ("f_darcy", "f_fanning") or (np.diff(values * x["Re"] ** 2)[both] > 0).all()
