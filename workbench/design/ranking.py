@@ -126,7 +126,7 @@ def laminar_warnings(model: Model, Re: Any, answer: Mapping[str, Any]) -> list[s
     """Where R3 is against the textbook's laminar Nu, which a real plain tube exceeds."""
     plain = model.plain_tube
     f_darcy = answer["f_darcy"] if model.family else answer["f_ratio"] * plain.friction(Re)
-    is_laminar = np.any(plain.equal_power_Re(Re, f_darcy) < pipe.LAMINAR_END)
+    is_laminar = np.any(plain.equal_power_Re(Re, f_darcy) < pipe.TURBULENT_FRICTION_START)
     return [LAMINAR_PLAIN_TUBE] if is_laminar and plain.measured_heat is None else []
 
 
