@@ -9,25 +9,34 @@ from ..data.families import is_family
 from ..models.prior import Prior
 from ..physics import InputError
 from ..runtime import MODEL_FILE, Model
+from ..runtime.baseline import Baseline
 from ..study import FitSpec, Study
 from ..study.planning import plan
 from ..study.priors import fit_of, prior_from_fit, prior_from_formula
 from ..study.problem import Problem
-from .reading import Table, open_study_table, problem_of
+from .reading import Table, open_study_table, pose, problem_of
 from .stored import RESULTS, from_folder, from_mlflow, is_recorded
+
+
+class Task(NamedTuple):
+    """The fit of one target."""
+
+    problem: Problem
+    prior: Prior | None
+    baseline: Baseline | None
 
 
 class Prepared(NamedTuple):
     table: Table
-    problems: list[tuple[Problem, Prior | None]]  # one for each target
+    problems: list[Task]  # one for each target
     prior_model: Model | None
 
 
 def prepared(study: Study) -> Prepared:
     table = open_study_table(study)
     model = study.prior or _model_named(study.specs[0].prior)
-    problems = [_with_prior(table, spec, model) for spec in study.specs]
-    for problem, prior in problems:
+    problems = [_task(table, spec, model) for spec in study.specs]
+    for problem, prior, _ in problems:
         plan(problem, prior)
     return Prepared(table, problems, model)
 
@@ -51,14 +60,14 @@ def _model_named(name: str | None) -> Model | None:
     return None
 
 
-def _with_prior(table: Table, spec: FitSpec, model: Model | None) -> tuple[Problem, Prior | None]:
+def _task(table: Table, spec: FitSpec, model: Model | None) -> Task:
     if model is None:
-        problem = problem_of(table, spec, prior_formula=spec.prior)
-        return problem, prior_from_formula(problem) if spec.prior else None
+        problem, baseline = pose(table, spec, prior_formula=spec.prior)
+        return Task(problem, prior_from_formula(problem) if spec.prior else None, baseline)
     # A model with one output may call it by another name than the table does, as Fanning's f beside Darcy's.
     fit = model.fits[0] if len(model.fits) == 1 else fit_of(model, problem_of(table, spec).sample.target)
     try:
-        problem = problem_of(table, spec, prior_inputs=fit.inputs)
+        problem, baseline = pose(table, spec, prior_inputs=fit.inputs)
     except InputError:  # the table may lack an input that the earlier fit lets its users leave out
-        problem = problem_of(table, spec, prior_inputs=[entry for entry in fit.inputs if entry.default is None])
-    return prior_from_fit(fit_of(model, problem.sample.target), model.name, problem)
+        problem, baseline = pose(table, spec, prior_inputs=[entry for entry in fit.inputs if entry.default is None])
+    return Task(*prior_from_fit(fit_of(model, problem.sample.target), model.name, problem), baseline)

@@ -7,14 +7,17 @@ import numpy as np
 
 from ..data.catalogue import open_table
 from ..data.families import family_names, find_family, is_family
+from ..lab.baseline_of_fit import split_off_plain_tube
+from ..lab.baseline_rows import without_plain_words
 from ..physics import CORRELATIONS, FAMILIES, Family, InputError, unknown
+from ..runtime.baseline import Baseline
 from ..runtime.space import Input
 from ..schema import Wishes, bind, family_inputs
 from ..study import FitSpec, Study, prepare
 from ..study.problem import Problem
 from ..tables.table import Table
 
-__all__ = ["Table", "open_study_table", "problem_of", "read_designs"]
+__all__ = ["Table", "open_study_table", "pose", "problem_of", "read_designs"]
 
 CARD_OPTIONS = ("family", "inputs", "group", "uncertainty")
 
@@ -24,12 +27,20 @@ def open_study_table(study: Study) -> Table:
     return open_table(study.data, first.sheet, first.encoding, first.decimal)
 
 
-def problem_of(
-    table: Table, spec: FitSpec, *, prior_formula: str | None = None, prior_inputs: Sequence[Input] = ()
-) -> Problem:
+class Posed(NamedTuple):
+    problem: Problem
+    baseline: Baseline | None  # from the table's plain tube
+
+
+def pose(table: Table, spec: FitSpec, *, prior_formula: str | None = None, prior_inputs: Sequence[Input] = ()) -> Posed:
     spec = with_defaults(spec, table.defaults)
     wishes = wishes_of(spec, prior_formula=prior_formula, prior_inputs=prior_inputs)
-    return prepare(bind(table, wishes), spec, wishes.family)
+    dataset, baseline = split_off_plain_tube(bind(without_plain_words(table), wishes), wishes.family, spec.plain)
+    return Posed(prepare(dataset, spec, wishes.family), baseline)
+
+
+def problem_of(table: Table, spec: FitSpec) -> Problem:
+    return pose(table, spec).problem
 
 
 def with_defaults(spec: FitSpec, defaults: Mapping[str, Any]) -> FitSpec:

@@ -15,24 +15,33 @@ from .reading import Table
 
 def repeat_files(study: Study, table: Table) -> dict[str, bytes]:
     """A study file and a copy of its data, from which `workbench run` repeats the fit."""
-    if not isinstance(study.data, str | os.PathLike):
+    options = {"title": study.title, **study.specs[0].model_dump(), "target": [spec.target for spec in study.specs]}
+    return study_files(study.data, table, options)
+
+
+def study_files(data: Any, table: Table, options: Mapping[str, Any]) -> dict[str, bytes]:
+    """A study file with these options, and copies of the data and of the user's other files that it names."""
+    if not isinstance(data, str | os.PathLike):
         stream = io.StringIO()
         columns = (table.as_laid_out or table).columns
         csv.writer(stream).writerow(column.header for column in columns)
         csv.writer(stream).writerows(zip(*(column.cells for column in columns), strict=True))
-        data, files = "data.csv", {"repeat/data.csv": stream.getvalue().encode()}
-    elif (path := Path(study.data)).is_file():
-        data = f"data{path.suffix}"
-        files = {f"repeat/{data}": path.read_bytes()}
+        copies = {"data": "data.csv"}
+        files = {"data.csv": stream.getvalue().encode()}
+        if left_out := options.get("leave_out"):  # a frame counts its rows from 0, and the file from its second line
+            options = {**options, "leave_out": [number + 2 for number in left_out]}
+    elif (path := Path(data)).is_file():
+        copies = {"data": f"data{path.suffix}"}
+        files = {copies["data"]: path.read_bytes()}
     else:
-        data, files = str(study.data), {}
-    options = study.specs[0].model_dump()
-    for key in ("family", "refit"):  # the user's own family goes with the study
-        if is_family(name := options[key] or "") and Path(name).is_file():
-            options[key] = Path(name).name if Path(name).name != "study.toml" else "family.toml"
-            files[f"repeat/{options[key]}"] = Path(name).read_bytes()
-    options = {"title": study.title, "data": data, **options, "target": [spec.target for spec in study.specs]}
-    return files | {"repeat/study.toml": toml_text(options).encode(errors="replace")}
+        copies, files = {"data": str(data)}, {}
+    for key in ("family", "refit", "style"):
+        path = Path(options.get(key) or "")
+        if path.is_file() and (key == "style" or is_family(path)):
+            copies[key] = path.name if path.name not in ("study.toml", copies["data"]) else f"{key}{path.suffix}"
+            files[copies[key]] = path.read_bytes()
+    files["study.toml"] = toml_text({**options, **copies}).encode(errors="replace")
+    return {f"repeat/{name}": content for name, content in files.items()}
 
 
 def toml_text(options: Mapping[str, Any]) -> str:

@@ -10,7 +10,7 @@ from ..physics import InputError, unknown
 from ..runtime import Fit, Model
 from ..study import FitResult, FitSpec, Scheduler, Study, load_study, run_fit
 from ..tracking.autologging import without_autologging
-from .preparing import Prepared, prepared
+from .preparing import Prepared, Task, prepared
 from .progress import Progress, counter
 
 
@@ -31,11 +31,17 @@ def study_of(data: Any, spec: FitSpec, out: Path | None) -> Study:
 
 def fit_targets(name: str, ready: Prepared, scheduler: Scheduler, progress: Progress | None = None) -> list[FitResult]:
     """A result for each target of a study."""
+    return fit_tasks(name, ready.problems, scheduler, progress)
+
+
+def fit_tasks(name: str, tasks: Sequence[Task], scheduler: Scheduler, progress: Progress | None) -> list[FitResult]:
     results = []
     with without_autologging():
-        for problem, prior in ready.problems:
-            label = f"{name}: {problem.sample.target}" if len(ready.problems) > 1 else name
-            results.append(run_fit(problem, name, scheduler, counter(progress, f"Fitting {label}"), prior))
+        for problem, prior, baseline in tasks:
+            label = f"{name}: {problem.sample.target}" if len(tasks) > 1 else name
+            result = run_fit(problem, name, scheduler, counter(progress, f"Fitting {label}"), prior)
+            result.baseline = baseline.to_document() if baseline else None
+            results.append(result)
     return results
 
 

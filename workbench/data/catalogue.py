@@ -16,6 +16,7 @@ SHIPPED = _PACKAGE / "_shipped" if (_PACKAGE / "_shipped").is_dir() else _PACKAG
 DATASETS = SHIPPED / "datasets"
 STUDIES = SHIPPED / "experiments"
 CASES = STUDIES / "cases"
+CAMPAIGNS = STUDIES / "campaigns"
 PROBLEMS = STUDIES / "problems"
 MAX_TOML_BYTES = 1_000_000
 

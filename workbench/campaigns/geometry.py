@@ -1,0 +1,118 @@
+"""Which inputs describe a campaign's inserts, and which family they belong to."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..data.families import find_family
+from ..physics import FAMILIES, Family, InputError
+from ..runtime.space import Input
+from ..schema import Dataset, Variable, Wishes, bind, family_inputs
+from ..schema.geometries import ranks_of
+from ..schema.glossary import GEOMETRY, fold, words_of
+from ..tables.table import Table
+
+# Coils, ribs and corrugations all have a pitch and a height, so only the sheet's words can tell them apart.
+WORDS_OF_FAMILY = {
+    "twisted-tape": "twist tape ruban cinta fita drall nastro лент 扭带",
+    "wire-coil": "wire coil spring draht wendel ressort alambre muelle resorte arame проволо 线圈 弹簧",
+    "corrugated": "corrug wellrohr гофр 波纹",
+    "ribbed": "rib nervur costill ребр 肋",
+    "helical-coil": "curvature dean coil",
+}
+RATIOS_OF_ANY_SURFACE = ("p_d", "e_d")
+FOLLOWS = 0.01  # in the logarithm: sizes are typed to about three digits
+
+
+class Geometry(NamedTuple):
+    inputs: list[Variable]
+    family: Family | None
+    notes: list[str]
+
+
+def find_geometry(
+    table: Table, wishes: Wishes, survey: Dataset, inserts: np.ndarray, family_name: str | None, texts: Sequence[str]
+) -> Geometry:
+    """`survey` is the table with its inputs chosen, and `texts` is all that the sheet says in words."""
+    family, notes = None, []
+    if family_name and family_name != "none":
+        family = find_family(family_name)
+    elif not (family_name or wishes.inputs):
+        family = _family_named_in(texts, table, wishes)
+        notes.append(
+            f"The sheet's words and columns are those of the family {family.name}, so the model starts from its "
+            "published correlations. Choose another with --family, or --family none."
+            if family
+            else "The sheet names no family that is known here, so the model rests on these rows alone. "
+            "If the inserts belong to one, give --family."
+        )
+    chosen = [x for x in survey.inputs if x.quantity not in ("Re", "Pr")]
+    if family:
+        leading = _ratios(table, wishes, family_inputs(family, family.geometry), family)
+        notes += [f"{x.name} = {x.default:g} was assumed." for x in leading if x.default is not None]
+    else:
+        leading = [] if wishes.inputs else _available_ratios(table, wishes, chosen)
+    inputs = list(leading)
+    for x in chosen:
+        if x.quantity in [taken.name for taken in leading]:
+            continue
+        if not wishes.inputs and x.role != GEOMETRY:
+            notes.append(f"{x.name} is not an input of the model. To make it one, name all inputs with --inputs.")
+        elif wishes.inputs or not _adds_nothing(x, inputs, inserts):
+            inputs.append(x)
+    return Geometry(inputs, family, notes)
+
+
+def _ratios(table: Table, wishes: Wishes, needs: Sequence[Input], family: Family | None) -> list[Variable]:
+    """These inputs, from their own columns or from the dimensions."""
+    return list(bind(table, replace(wishes, target=None, inputs=(), family=family, needs=needs)).inputs)
+
+
+def _family_named_in(texts: Sequence[str], table: Table, wishes: Wishes) -> Family | None:
+    """Of the families whose inputs the table has, the one that its words name most often."""
+    words = [fold(word) for text in texts for word in words_of(text)]
+    counts = {}
+    for name, stems in WORDS_OF_FAMILY.items():
+        family, starts = FAMILIES[name], tuple(map(fold, stems.split()))
+        if count := sum(word.startswith(starts) for word in words):
+            try:
+                _ratios(table, wishes, family_inputs(family, family.geometry), family)
+            except InputError:
+                continue
+            counts[name] = count
+    return FAMILIES[max(counts, key=counts.__getitem__)] if counts else None
+
+
+def _available_ratios(table: Table, wishes: Wishes, chosen: Sequence[Variable]) -> list[Variable]:
+    """A pitch and a height over the bore, where the table gives the bore."""
+    found = []
+    for name in RATIOS_OF_ANY_SURFACE:
+        if any(x.quantity in (name, name.removesuffix("_d")) for x in chosen):
+            try:
+                found += _ratios(table, wishes, [Input(name)], None)
+            except InputError:
+                continue
+    return found
+
+
+def _adds_nothing(x: Variable, taken: Sequence[Variable], inserts: np.ndarray) -> bool:
+    """Whether a size is the same for all inserts, or a product of powers of the others, as p/e is of p/d and e/d."""
+    if x.values.dtype == object:
+        return len(set(x.values[inserts])) == 1
+    sizes = [other.values for other in taken if other.values.dtype != object]
+    rows = inserts & ~x.is_missing
+    if not rows.any() or (not ranks_of(x.values[rows]).any() and (taken or x.quantity in ("d", "L"))):
+        return True
+    with np.errstate(all="ignore"):
+        logs = np.unique(np.log([x.values, *sizes]).T[rows], axis=0)
+    own, others = logs[:, 0], logs[:, 1:][:, np.isfinite(logs[:, 1:]).all(axis=0)]
+    if not (others.size and np.isfinite(own).all()):
+        return False
+    if any(min(np.ptp(own - other), np.ptp(own + other)) < 2 * FOLLOWS for other in others.T):
+        return True
+    design = np.c_[np.ones(len(own)), others]
+    coefficients, _, rank, _ = np.linalg.lstsq(design, own, rcond=None)
+    are_whole_powers = np.abs(coefficients[1:] - coefficients[1:].round()).max() < 5 * FOLLOWS
+    return bool(len(own) > rank and are_whole_powers and np.abs(design @ coefficients - own).max() < FOLLOWS)

@@ -1,0 +1,97 @@
+"""Published correlations against a campaign's rows: the standard ones for the plain tube, and the inserts' own."""
+
+from typing import Any
+
+import numpy as np
+
+from ..physics import PIPE, InputError, pipe
+from ..runtime import Model
+from ..schema import Wishes
+from ..scoring import measured_rows, score_models
+from ..scoring.scores import CONFIDENCE, mean_with_interval
+from .rows import CampaignRows, table_of
+
+KEYS = ("model", "rows", "rows_in_range", "mape", "offset", "offset_low", "offset_high", "coverage", "source")
+STANDARDS = {"Nu": "Gnielinski's", "f_darcy": "Colebrook's for a smooth pipe"}
+LAMINAR_STANDARDS = {"Nu": f"the fully developed {pipe.LAMINAR_NU}", "f_darcy": "64/Re"}
+PREFIX = {"Nu": "Nu", "f_darcy": "f"}
+
+
+def check_plain_tube(rows: CampaignRows, used: dict[str, np.ndarray]) -> dict[str, Any]:
+    """The plain tube's mean ratios to the standard correlations. `used` holds each baseline's rows."""
+    plain, measured = rows.plain, rows.measured
+    Re = measured.Re[plain.rows & (measured.Re > 0)]
+    check: dict[str, Any] = {
+        "measured": bool(len(Re)),
+        "label": plain.label or None,
+        "reason": plain.reason or None,
+        "rows": len(Re),
+        "Re_range": [float(Re.min()), float(Re.max())] if len(Re) else None,
+        "correlations": [],
+    }
+    for output, prefix in PREFIX.items():
+        keys = [f"{prefix}_{key}" for key in ("offset", "offset_low", "offset_high", "standard")]
+        check |= dict.fromkeys(keys)
+        if output not in used or not used[output].any() or (output == "Nu" and not rows.has_Pr):
+            continue
+        settled = used[output] & measured.tests_the_rig(output)
+        among = settled if settled.any() else used[output]
+        logs = np.log(measured.offsets(output)[among])
+        mean, half_width = mean_with_interval(logs, np.arange(len(logs)), CONFIDENCE)
+        ends = [None, None] if half_width is None else [float(np.exp(mean + sign * half_width)) for sign in (-1, 1)]
+        check |= zip(keys, [float(np.exp(mean)), *ends, _standard(output, measured.Re[among])], strict=True)
+        check["correlations"] += _plain_scores(rows, output, used[output])
+    return check
+
+
+def _standard(output: str, Re: np.ndarray) -> str:
+    names = [LAMINAR_STANDARDS[output]] if Re.min() <= pipe.LAMINAR_END else []
+    return " and ".join(names + ([STANDARDS[output]] if Re.max() > pipe.LAMINAR_END else []))
+
+
+def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dict[str, Any]]:
+    """Each single equation for a pipe, on the rows within its range."""
+    Re, Pr = rows.measured.Re, rows.measured.known_Pr
+    columns = {"Re": Re, "Pr": Pr, output: rows.measured.results[output]}
+    bore, length = rows.numbers("d", "m"), rows.numbers("L", "m")
+    if output == "Nu" and bore is not None and length is not None:  # for Sieder and Tate's developing flow
+        columns |= {"Gz": Re * Pr * bore / length, "viscosity_ratio": np.ones(len(Re))}
+    found = []
+    for regime in (Re <= pipe.LAMINAR_END, Re >= pipe.TURBULENT_FRICTION_START):
+        is_laminar = bool(regime.any() and Re[regime].max() <= pipe.LAMINAR_END)
+        among = used & regime
+        own = {name: values[among] for name, values in columns.items() if is_laminar or name != "Gz"}
+        own["tube"] = np.array([f"row {row}" for row in np.flatnonzero(among)])  # each row is one observation
+        for score in _scores(own, {}, output, {}) if among.any() else []:
+            if score["rows_in_range"] and score["model"] != PIPE.name:
+                found.append(score)
+    return found
+
+
+def score_literature(rows: CampaignRows) -> list[dict[str, Any]]:
+    """The inserts' family and its equations. With no family, every one for inserts that the geometry allows."""
+    found = []
+    sizes = [x for x in rows.dataset.inputs if x.values.dtype != object]
+    for output in rows.outputs:
+        among = rows.inserts & rows.measured.has(output)
+        if not among.any() or (output == "Nu" and not rows.has_Pr):
+            continue
+        columns = {"Re": rows.measured.Re, "Pr": rows.measured.known_Pr, **{x.name: x.values for x in sizes}}
+        columns |= {output: rows.measured.results[output], "tube": rows.tubes}
+        columns = {name: values[among] for name, values in columns.items()}
+        family = rows.family
+        own = {family.name: Model(family.name, family=family)} if family and family.definition else {}
+        for score in _scores(columns, {x.name: x.unit for x in sizes}, output, own):
+            is_relevant = score["family"] == family.name if family else score["family"] != PIPE.name
+            if is_relevant and (score["rows_in_range"] or (family and score["model"] == family.name)):
+                found.append(score)
+    return found
+
+
+def _scores(columns: dict[str, Any], units: dict[str, str], output: str, models: dict[str, Model]) -> list[Any]:
+    try:
+        measured = measured_rows(table_of(columns, "the campaign", units), Wishes(target=output, group=["tube"]))
+        scores = score_models(measured, models).rows
+    except InputError:  # nothing published applies
+        return []
+    return [{"target": output, "family": score["family"], **{key: score[key] for key in KEYS}} for score in scores]

@@ -1,0 +1,278 @@
+"""A campaign's rows: each one's tube, flow and results, whether the sheet held readings or results."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..lab.baseline_of_fit import flow_numbers
+from ..lab.baseline_rows import Measured, PlainRows, find_plain_rows, tube_codes, tube_labels
+from ..physics import PIPE, Family, InputError
+from ..schema import Dataset, Variable, Wishes, bind
+from ..schema.glossary import FLOW, FRICTION_FACTORS, GEOMETRY, RESULT
+from ..schema.units import convert
+from ..tables.cells import to_cell
+from ..tables.grid import list_rows
+from ..tables.table import Column, Table
+from .geometry import find_geometry
+from .spec import RIG_OPTIONS, CampaignSpec
+
+NEAR = 1.5  # a plain tube within this factor of Darcy's or of Fanning's friction factor says which a column holds
+
+
+@dataclass(frozen=True)
+class CampaignRows:
+    sheet: Table
+    dataset: Dataset  # of all rows, with the geometry as its inputs and no target
+    measured: Measured
+    stated: Mapping[str, np.ndarray]  # relative uncertainties of the results, where the table has them
+    plain: PlainRows
+    tubes: np.ndarray  # each row's label
+    family: Family | None
+    columns: dict[str, list[Any]]  # as `reduce` gives them
+    reduction: Any  # a lab.Reduction, or None if the sheet held results
+    kept: np.ndarray  # the positions of these rows among the reduction's
+    notes: list[str]
+    warnings: list[str]
+
+    @property
+    def outputs(self) -> list[str]:
+        """ "Nu", "f_darcy" or both."""
+        return list(self.measured.results)
+
+    @property
+    def inserts(self) -> np.ndarray:
+        return ~self.plain.rows
+
+    @property
+    def has_Pr(self) -> bool:
+        return bool((self.measured.Pr > 0).any())
+
+    @property
+    def tube_names(self) -> list[str]:
+        """In the sheet's order, with the plain tube first."""
+        return list(dict.fromkeys([*self.tubes[self.plain.rows], *self.tubes]))
+
+    def geometry_of(self, tube: str) -> dict[str, Any]:
+        """The inputs that have one value along a tube."""
+        found = {}
+        for x in self.dataset.inputs:
+            values = x.values[(self.tubes == tube) & self.inserts & ~x.is_missing]
+            if len(values) and (x.values.dtype == object or np.ptp(values) <= 0.03 * np.abs(values).max()):
+                found[x.name] = values[0] if x.values.dtype == object else float(np.median(values))
+        return found
+
+    def contributions(self, output: str) -> dict[str, np.ndarray]:
+        """Each instrument's signed effect on the logarithm of a result."""
+        known = self.reduction.contributions.get(output, {}) if self.reduction else {}
+        return {name: np.nan_to_num(values[self.kept]) for name, values in known.items()}
+
+    def numbers(self, quantity: str, unit: str) -> np.ndarray | None:
+        """A column or a constant of the table, such as the bore."""
+        for column in self.dataset.columns:
+            if quantity in (column.quantity, column.decision.name) and column.values.dtype != object:
+                return convert(column.values, column.decision.unit, unit, quantity)
+        return None
+
+    def for_fit(self, target: str, values: np.ndarray, rows: np.ndarray, *, with_geometry: bool = True) -> Dataset:
+        """These rows as the data set of a fit. Only Nu depends on Pr."""
+        inputs = [Variable("Re", self.measured.Re, role=FLOW, quantity="Re")]
+        inputs += self.dataset.inputs if with_geometry else []
+        needs_Pr = self.family is not None and "Pr" in self.family.inputs and with_geometry
+        if target == "Nu" and (self.has_Pr or needs_Pr):
+            inputs.append(Variable("Pr", self.measured.known_Pr, role=FLOW, quantity="Pr"))
+        result = Variable(target, values, role=RESULT, quantity=target)
+        return replace(self.dataset, inputs=inputs, target=result).take(rows & np.isfinite(values))
+
+
+def table_of(columns: Mapping[str, Any], source: str, units: Mapping[str, str] | None = None) -> Table:
+    """A table of our own making, whose rows are numbered by their positions."""
+    made = [
+        Column(name, [to_cell(cell) for cell in np.asarray(values, dtype=object).tolist()], (units or {}).get(name, ""))
+        for name, values in columns.items()
+    ]
+    return Table(source, made, np.arange(len(made[0].cells)))
+
+
+def _sheet_wishes(spec: CampaignSpec) -> Wishes:
+    define = {name: str(value) for name, value in spec.define.items()}
+    return Wishes(define=define, unit=spec.unit, ignore=spec.ignore, leave_out=spec.leave_out)
+
+
+def _quantities(table: Table, wishes: Wishes) -> set[str | None]:
+    return {column.quantity for column in bind(table, wishes).columns}
+
+
+def holds_results(table: Table, spec: CampaignSpec) -> bool:
+    """Whether the sheet has Re and its own Nu or friction, and no readings from which the other would follow."""
+    if any(getattr(spec, name) for name in RIG_OPTIONS):
+        return False
+    try:
+        found = _quantities(table, _sheet_wishes(spec))
+    except InputError:  # as for T_wall=T2,T3, which only a reduction understands
+        return False
+    has_heat, has_friction = bool(found & {"Nu", "j"}), bool(found & set(FRICTION_FACTORS))
+    lacks_a_result = (not has_heat and "T_wall" in found) or (not has_friction and {"dp", "d"} <= found)
+    return "Re" in found and (has_heat or has_friction) and not lacks_a_result
+
+
+def read_rows(sheet: Table, spec: CampaignSpec, reduction: Any) -> CampaignRows:
+    """`reduction` is that of the sheet's readings, or None if the sheet holds results."""
+    table = table_of(reduction.columns, sheet.source) if reduction else sheet
+    wishes = Wishes() if reduction else _sheet_wishes(spec)
+    wishes = replace(wishes, where=spec.where, group=spec.group or (), origin=spec.origin, friction=spec.friction)
+    targets = _targets(_quantities(table, wishes), spec, sheet.source)
+    wishes = replace(wishes, target=next(iter(targets.values())), inputs=_with_Re(spec.inputs))
+    survey = bind(table, replace(wishes, chooses_inputs=True))
+    kept = survey.rows if reduction else np.arange(len(survey))
+    notes = [note for note in survey.notes if not note.startswith("The inputs are")]
+    warnings = list(survey.warnings)
+    if reduction:
+        survey = replace(survey, rows=np.asarray(reduction.rows)[kept])
+        notes, warnings = [*reduction.notes, *notes], [*reduction.warnings, *warnings]
+    if spec.origin != "measured" and set(survey.origins) == {"measured"}:  # a reduction calls its rows so
+        survey = replace(survey, origins=np.full(len(survey), spec.origin, dtype=object))
+
+    flow = Measured(flow_numbers(survey, "Re"), flow_numbers(survey, "Pr"), {})
+    results, stated = {}, {}
+    for output, name in targets.items():
+        results[output], uncertainty = _result(table, replace(wishes, target=name, inputs=["Re"]), flow)
+        if uncertainty is not None:
+            stated[output] = uncertainty
+    if targets.get("f_darcy") == "f":
+        results["f_darcy"] = _as_darcy(results, survey, flow, spec, notes)
+    measured = flow._replace(results=results)
+    warnings += _unusable(measured, survey)
+
+    plain = find_plain_rows(survey, measured, spec.plain)
+    texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns)]
+    texts += sorted(set(tube_labels(survey)))
+    geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
+    family = geometry.family
+    dataset = replace(
+        survey,
+        inputs=geometry.inputs,
+        target=None,
+        known_geometry=family.geometry if family else (),
+        notes=(),
+        warnings=(),
+    )
+    tubes = _tubes(tube_labels(survey), dataset, plain)
+    if reduction:
+        columns = {name: [values[position] for position in kept] for name, values in reduction.columns.items()}
+    else:
+        columns = _as_reduced(dataset, measured, stated)
+    columns["origin"] = dataset.origins.tolist()
+    return CampaignRows(
+        sheet=sheet,
+        dataset=dataset,
+        measured=measured,
+        stated=stated,
+        plain=plain,
+        tubes=tubes,
+        family=family,
+        columns=columns,
+        reduction=reduction,
+        kept=kept,
+        notes=notes + geometry.notes,
+        warnings=warnings,
+    )
+
+
+def _with_Re(inputs: list[str] | None) -> list[str]:
+    return list(dict.fromkeys(["Re", *inputs])) if inputs else []
+
+
+def _targets(found: set[str | None], spec: CampaignSpec, source: str) -> dict[str, str]:
+    """The name to ask the table for, for each of "Nu" and "f_darcy" that it has."""
+    targets = {}
+    if heat := next((name for name in ("Nu", "j") if name in found), None):
+        targets["Nu"] = heat
+    if friction := next((name for name in ("f_darcy", "f_fanning", "f") if name in found), None):
+        targets["f_darcy"] = f"f_{spec.friction}" if friction == "f" and spec.friction else friction
+    if not targets:
+        hint = " With no wall temperature, --wilson finds the tube's Nu." if "UA" in found else ""
+        raise InputError(f"{source} gives neither Nu nor a friction factor.{hint}")
+    return targets
+
+
+def _result(table: Table, wishes: Wishes, flow: Measured) -> tuple[np.ndarray, np.ndarray | None]:
+    """The target as Nu or Darcy's factor, and its relative uncertainty if the table states one."""
+    name = str(wishes.target)
+    try:
+        dataset = bind(table, replace(wishes, uncertainty=f"u_{name}"))
+    except InputError:
+        dataset = bind(table, wishes)
+    assert dataset.target is not None
+    if name == "j" and not (flow.Pr > 0).any():
+        raise InputError(f"{table.source} gives j, from which Nu follows only with Pr. Add it, as in Pr=0.71.")
+    values = np.where(dataset.target.values > 0, dataset.target.values, np.nan)
+    uncertainty = dataset.uncertainty.values / values if dataset.uncertainty else None
+    return values * PIPE.divisor(name, {"Re": flow.Re, "Pr": flow.known_Pr}), uncertainty
+
+
+def _as_darcy(
+    results: dict[str, np.ndarray], survey: Dataset, flow: Measured, spec: CampaignSpec, notes: list[str]
+) -> np.ndarray:
+    """A column that is only called f is Darcy's or Fanning's, as the plain tube's values show."""
+    for name, factor in (("Darcy", 1.0), ("Fanning", 4.0)):
+        measured = flow._replace(results=results | {"f_darcy": factor * results["f_darcy"]})
+        rows = find_plain_rows(survey, measured, spec.plain).rows & measured.has("f_darcy")
+        if rows.any() and 1 / NEAR < np.median(measured.offsets("f_darcy")[rows]) < NEAR:
+            notes.append(f"The column f holds {name}'s factor, as the plain tube shows. If not, give --friction.")
+            return measured.results["f_darcy"]
+    raise InputError(
+        f"Is the column f of {survey.source} Darcy's friction factor or Fanning's, which is a quarter of it? "
+        "Say so with --friction darcy or --friction fanning."
+    )
+
+
+def _unusable(measured: Measured, survey: Dataset) -> list[str]:
+    useless = ~np.any([measured.has(output) for output in measured.results], axis=0)
+    if useless.all():
+        raise InputError(f"No row of {survey.source} has both Re and a positive Nu or friction factor.")
+    warnings = []
+    if useless.any():
+        warnings.append(f"There is no Re, or no positive result, in {list_rows(survey.rows[useless])}.")
+    if "Nu" in measured.results and not (measured.Pr > 0).any():
+        warnings.append(
+            f"{survey.source} gives no Pr, so Nu cannot be checked against any correlation, and the model holds for "
+            "this fluid alone. Add it, as in Pr=0.71."
+        )
+    return warnings
+
+
+def _tubes(labels: np.ndarray, dataset: Dataset, plain: PlainRows) -> np.ndarray:
+    """The sheet's labels. A tube that has none, or shares one with other geometries, is called by its sizes."""
+    codes, tubes = tube_codes(dataset), labels.copy()
+    varied = [x for x in dataset.inputs if x.role == GEOMETRY and len(set(x.values[~plain.rows & ~x.is_missing])) > 1]
+    for label in set(labels[~plain.rows]):
+        rows = ~plain.rows & (labels == label)
+        sizes = [x for x in varied if x.values.dtype != object and len(set(x.values[rows & ~x.is_missing])) > 1]
+        if label and (not sizes or 2 * len(set(codes[rows])) > rows.sum() > 1):  # sizes measured anew in each row
+            continue
+        for code in set(codes[rows]):
+            first = np.flatnonzero(rows & (codes == code))[0]
+            parts = [label, *(f"{x.name} = {x.values[first]:.3g} {x.unit}".strip() for x in sizes)]
+            tubes[rows & (codes == code)] = ", ".join(filter(None, parts)) or "insert"
+    tubes[plain.rows] = plain.label
+    return tubes
+
+
+def _as_reduced(dataset: Dataset, measured: Measured, stated: Mapping[str, np.ndarray]) -> dict[str, list[Any]]:
+    """A table of results, with the columns that `reduce` would have given it."""
+    own = {x.name: x.values for x in dataset.inputs if not x.column or x.name == x.quantity and not x.unit}
+    own |= {"Re": measured.Re} | ({"Pr": measured.Pr} if (measured.Pr > 0).any() else {})
+    if "f_darcy" in measured.results:
+        own |= {name: measured.results["f_darcy"] / PIPE.divisor(name, {}) for name in ("f_darcy", "f_fanning")}
+    own |= {"Nu": measured.results["Nu"]} if "Nu" in measured.results else {}
+    own |= {f"u_{output}": share * measured.results[output] for output, share in stated.items()}
+    replaced = {*own, "f", "origin"}
+    carried = {
+        column.own_header: column.as_read()
+        for column in dataset.columns
+        if not column.is_constant and not {column.quantity, column.own_header} & replaced
+    }
+    return carried | {name: values.tolist() for name, values in own.items()}
