@@ -17,8 +17,8 @@ from ..tables.table import Table
 from .baseline import measure_baseline, row_scatter, standard_value
 
 # "Plain", "smooth tube" and "tubo liso" name a plain tube, and so does "without tape". "Plain tape" does not.
-_PLAIN = """plain smooth empty bare baseline reference ref none glatt glattes glattrohr leer leerrohr referenz lisse vide
-liso vacio vazio liscio vuoto гладкая гладкий пустая 光管 光滑管 空管 平滑管"""
+_PLAIN = """plain smooth empty bare baseline reference ref none glatt glattes glattrohr leer leerrohr referenz lisse
+vide liso vacio vazio liscio vuoto гладкая гладкий пустая 光管 光滑管 空管 平滑管"""
 _FILLERS = "tube pipe duct channel case the rohr tubo tuberia tuyau conduite труба"
 _WITHOUT = "no without ohne kein keine sans sin sem senza без"
 PLAIN_WORDS, FILLERS, WITHOUT = ({fold(word) for word in text.split()} for text in (_PLAIN, _FILLERS, _WITHOUT))
