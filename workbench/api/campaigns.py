@@ -16,7 +16,7 @@ from ..campaigns.rows import holds_results, read_rows
 from ..campaigns.spec import CampaignSpec, CampaignStudy, is_campaign, load_campaign, make_campaign_spec
 from ..data.catalogue import open_table
 from ..lab.baseline_rows import without_plain_words
-from ..runtime import dumps
+from ..runtime import Model, dumps
 from ..study import Scheduler
 from ..tracking.recording import Recording
 from .folders import check_free, write_folder
@@ -220,3 +220,8 @@ def _record(recording: Recording, found: Campaign) -> None:
         metrics={name: found.plain[name] for name in ("Nu_offset", "f_offset") if found.plain[name]},
         findings=found.findings,
     )
+
+
+def fit_shipped_campaign(name: str) -> Model:
+    """A shipped campaign's model, fitted on the spot where no folder holds it."""
+    return conduct_campaign(load_campaign(name), None, track=False, scheduler=Scheduler(1)).model
