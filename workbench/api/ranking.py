@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from importlib import import_module
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from ..data.quantities import check_positive
 from ..design import ranking
@@ -20,6 +18,9 @@ from .folders import write_folder
 from .given_models import Models, as_model, listed
 from .keywords import checks_keywords
 from .progress import Progress, announce, counter
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_MODELS = 20
 
@@ -43,7 +44,7 @@ def rank(
     extrapolate: bool = False,
     out: str | PathLike[str] | None = None,
     progress: Progress | None = None,
-) -> pd.DataFrame:
+) -> "pd.DataFrame":
     """The best buildable geometry of each model, in order of mean R3: its heat transfer at equal pumping power.
 
     The frame's `attrs` has the `verdict`, the `warnings`, the models `left_out` with the reasons, `reynolds` and `Pr`.
@@ -66,7 +67,8 @@ def rank(
     """
     options = {name: value for name, value in locals().items() if name not in ("models", "more_models")}
     found = rank_inserts([*listed(models), *more_models], **options)
-    frame = pd.DataFrame(found.rows, columns=None if found.rows else ["model", "inputs", "R3"])
+    columns = None if found.rows else ["model", "inputs", "R3"]
+    frame = import_module("pandas").DataFrame(found.rows, columns=columns)  # the command does without pandas
     frame.attrs = {name: getattr(found, name) for name in ("verdict", "warnings", "left_out", "reynolds", "Pr")}
     return frame
 

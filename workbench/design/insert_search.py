@@ -96,7 +96,7 @@ def search(model: Model, service: Service) -> list[Trial]:
 
 
 def _order(trial: Trial, service: Service) -> tuple[Any, ...]:
-    return _excess_friction(trial, service), trial.doubt, -round(trial.R3, 9), trial.point.sum()
+    return _excess_friction(trial, service), trial.doubt, -trial.R3, trial.point.sum()
 
 
 def _excess_friction(trial: Trial, service: Service) -> float:
@@ -151,6 +151,7 @@ def _tried(region: Region, points: np.ndarray, service: Service) -> list[Trial]:
     answer = curves(model, {name: values[:, None] for name, values in sizes.items()}, service)
     answer = {name: np.broadcast_to(values, (len(points), POINTS)) for name, values in answer.items()}
     R3, Nu_ratio, f_ratio = (service.mean(answer[name]) for name in ("R3", "Nu_ratio", "f_ratio"))
+    R3 = R3.round(9)  # so that the rounding of a sum does not part two equal geometries
     extrapolated = service.mean(is_extrapolated(answer)).round(2)
     unreliable = np.zeros(len(points), dtype=bool)
     if model.family and model.family.unreliable:
