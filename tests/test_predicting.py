@@ -8,6 +8,7 @@ from conftest import ROOT, execute
 from openpyxl import load_workbook
 
 import workbench
+from workbench.runtime import Fit, Model
 
 W03 = ("d=7mm", "p=7.5mm", "e=1.4mm")
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -125,3 +126,10 @@ def test_dimensions_must_agree():
     assert "disagrees" in model.predict(Re=940, d=7, p=7.5, e=1.4, p_d=3)["note"]
     with pytest.raises(workbench.InputError, match="unit for both"):
         model.predict(Re=940, d="7mm", p=["7.5mm", 7.5], e="1.4mm")
+
+
+def test_a_fit_of_the_first_release_keeps_its_range_of_Re():
+    fitted = workbench.fit("wire-coil-friction", "f_darcy", models="published", cv="none").model.fits[0].document
+    old = fitted | {"provenance": fitted["provenance"] | {"workbench": "0.1.0"}}
+    supports = [Model("coil", [Fit(fit)]).predict(Re=20_000, p_d=1.5, e_d=0.08)["support"] for fit in (fitted, old)]
+    assert supports == ["correlation", "extrapolation"]

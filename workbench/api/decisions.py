@@ -176,7 +176,7 @@ def optimize(
     together_with: other fits whose outputs are added, such as friction beside Nu.
     """
     options = {name: value for name, value in locals().items() if name != "more_bounds"}
-    return find_optimum(**options | {"bounds": _bounds(bounds) | more_bounds})[0]
+    return find_optimum(**options, **more_bounds)[0]
 
 
 def find_optimum(

@@ -88,8 +88,8 @@ class Region:
         probes = self.inputs(np.random.default_rng(0).uniform(-0.5, 1.5, (BUILD_PROBES, len(self.spans))))
         self._all_limits = [limit for limit in build_limits(model, bore) if limit.name in probes]
         # Where the user's bounds leave nothing that can be built, the bounds hold.
-        probes = {spec.name: spec.default for spec in model.inputs} | probes
-        self.limits = [limit for limit in self._all_limits if np.any(limit.shortfall(probes) <= 0)]
+        x = {spec.name: probes.get(spec.name, spec.default) for spec in model.inputs}
+        self.limits = [limit for limit in self._all_limits if np.any(limit.shortfall(x) <= 0)]
         self.waived = [limit for limit in self._all_limits if limit not in self.limits]
 
     def made_buildable(self, sizes: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:

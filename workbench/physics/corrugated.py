@@ -106,7 +106,7 @@ def transition(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     return limits.move(x, LAMINAR_END, TURBULENT_START)
 
 
-def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
+def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED, with_laminar: bool = True) -> Values:
     def laminar(Re: Values) -> Values:
         return to_darcy(laminar_friction.using(constants)(Re, x["p_d"], x["e_d"]))
 
@@ -114,7 +114,8 @@ def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Val
         return to_darcy(vicente_friction.using(constants)(Re, x["p_d"], x["e_d"]))
 
     start, end = transition(x, limits)
-    bridged = friction_bridge(x["Re"], start, end, below=laminar, above=turbulent)
+    below = laminar if with_laminar else pipe.laminar.formula
+    bridged = friction_bridge(x["Re"], start, end, below=below, above=turbulent)
     return np.maximum(bridged, pipe.friction_floor(x, start, limits))
 
 
@@ -156,6 +157,7 @@ CORRUGATED = Family(
     features=features,
     friction_trends={"e_d": 1, "p_d": -1},
     cautions=cautions,
+    for_old_fits=lambda family: family._replace(friction=partial(friction, limits=family.limits, with_laminar=False)),
     is_forced_flow=True,
     impossible=lambda x: [Flag(x["e_d"] >= 0.5, "impossible tube: e_d must be below 0.5")],
 )

@@ -78,6 +78,7 @@ class Family(NamedTuple):
     further: Ranges = {}  # the geometries that a second study tested up to a higher Re, and its range of Re
     least_buildable: Mapping[str, Callable[[Inputs], Values]] = {}  # the lowest value that a search may give an input
     unreliable: Callable[[Inputs], Values] | None = None  # the points that a ranking keeps away from
+    for_old_fits: Callable[["Family"], "Family"] | None = None  # without what was added since their release
     is_straight: bool = True  # it can take the place of a straight plain tube
     baseline: str = SMOOTH_TUBE  # what Nu_ratio and tef compare with
     is_forced_flow: bool = False  # its laminar Nu has no entrance and no buoyancy; if not, it is from a heated rig

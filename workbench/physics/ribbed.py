@@ -205,6 +205,10 @@ def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
     return mean_deviation(general_friction), np.hypot(mean_deviation(general_nusselt), disputed)
 
 
+def features(x: Inputs, limits: Limits = PUBLISHED) -> dict[str, Values]:
+    return {"p/e": np.log(x["p_d"] / x["e_d"])}
+
+
 def beats_the_analogy(x: Inputs, limits: Limits = PUBLISHED) -> Values:
     """Where the two equations, which were fitted apart, raise Nu by more than they raise friction."""
     heat = nusselt(x, {}, limits) / pipe.smooth_nusselt(x)
@@ -252,7 +256,7 @@ RIBBED = Family(
     transition=transition,
     deviation=deviation,
     parts={"f_darcy": (general_friction,), "Nu": (general_nusselt,)},
-    features=lambda x, limits=PUBLISHED: {"p/e": np.log(x["p_d"] / x["e_d"])},
+    features=features,
     friction_trends={"e_d": 1},
     impossible=impossible,
     cautions=cautions,

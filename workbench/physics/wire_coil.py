@@ -40,7 +40,7 @@ def share_of_2005(x: Inputs) -> Values:
     return step("w", "the weight of the 2005 study, above Re = 8000 and near the coils that it tested", share)
 
 
-def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Values:
+def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED, with_2005: bool = True) -> Values:
     Re, p_d, e_d = x["Re"], x["p_d"], x["e_d"]
     start, end = transition(x, limits)
 
@@ -80,7 +80,8 @@ def friction(x: Inputs, constants: Constants, limits: Limits = PUBLISHED) -> Val
     lower = step("f", "the low and intermediate classes, mixed near TSP = 10", lower)
     fanning = mix(lower, high, ramp(shape, HIGH_TSP / CLASS_BLEND, HIGH_TSP * CLASS_BLEND))
     fanning = step("f_fanning", "the coil's Fanning factor, with the high class mixed in near TSP = 750", fanning)
-    fanning = mix(fanning, garcia_2005_friction.using(constants)(Re, p_d, e_d), share_of_2005(x))
+    if with_2005:
+        fanning = mix(fanning, garcia_2005_friction.using(constants)(Re, p_d, e_d), share_of_2005(x))
     return np.maximum(to_darcy(fanning), smooth_friction(x))
 
 
@@ -122,8 +123,8 @@ def onset_has_moved(x: Inputs, limits: Limits) -> Values:
     return limits.Re_cl is not None and x["Re"] < transition(x, limits)[1]
 
 
-def deviation(x: Inputs, limits: Limits = PUBLISHED) -> tuple[Values, Values]:
-    share = share_of_2005(x)
+def deviation(x: Inputs, limits: Limits = PUBLISHED, with_2005: bool = True) -> tuple[Values, Values]:
+    share = share_of_2005(x) if with_2005 else 0.0
     nusselt_is_guessed = unmeasured(x) | onset_has_moved(x, limits)
     if limits.learned:  # each equation keeps its stated deviation, wherever its regime has moved to
         x = {**x, "Re": matching_Re(x["Re"], transition(x, limits), transition(x))}
@@ -186,6 +187,14 @@ def describe(x: Inputs, limits: Limits = PUBLISHED) -> dict[str, Values]:
     return {"tsp": tsp(*geometry), "tsp_class": tsp_class(*geometry), "Re_cl": start, "Re_ct": end}
 
 
+def without_2005_friction(family: Family) -> Family:
+    return family._replace(
+        further={},
+        friction=partial(friction, limits=family.limits, with_2005=False),
+        deviation=partial(deviation, limits=family.limits, with_2005=False),
+    )
+
+
 WIRE_COIL = Family(
     name="wire-coil",
     title="Tube with a wire-coil insert",
@@ -209,6 +218,7 @@ WIRE_COIL = Family(
     describe=describe,
     measured=MEASURED,
     further=TESTED_2005,
+    for_old_fits=without_2005_friction,
     least_buildable={"p_d": lambda x: 2 * x["e_d"]},
     unreliable=near_abrupt_transition,
     lowest_heated_Re=onset.ranges["Re"][0],

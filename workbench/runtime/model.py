@@ -27,6 +27,8 @@ class Model:
         if family:
             families.append(get_family(family) if isinstance(family, str) else family)
         self.family = shared_family(families)
+        if self.family and self.family.for_old_fits and any(map(_rests_on_first_release, self.fits)):
+            self.family = self.family.for_old_fits(self.family)
         self.inputs = self._gather_inputs()
         self.comparison = Comparison(self.fits, self.family, self.inputs)
         self.plain_tube = self.comparison.plain_tube
@@ -196,6 +198,11 @@ class Model:
             for name in names:
                 bands.setdefault(name, Band(base / family.divisor(name, x), width))
         return flags
+
+
+def _rests_on_first_release(fit: Fit) -> bool:
+    """Such a fit keeps the family that it was made with, so that its intervals and support stay as they were."""
+    return bool(fit.own_family) and fit.document["provenance"].get("workbench") == "0.1.0"
 
 
 def weakest_support(answer: Mapping[str, Any]) -> str:
