@@ -6,15 +6,16 @@ import pytest
 from conftest import PUBLIC_DATA, needs_public_data
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from rigs import THIN, blended_friction, coil_rig
+from rigs import LOW, THIN, blended_friction, coil_rig, curves_of, family_rig, learned_family
 
-from workbench.models.regimes.curve_reading import read_curves
+from workbench.models.regimes.curves import curve_of
+from workbench.models.regimes.reading import read_curves
 
 
-def read_rig(rig):
+def read_rig(rig, family=None):
     """Each coil's true limits beside its reading."""
     tubes = [tube for _, tube in rig.groupby("coil")]
-    readings = read_curves([(tube["Re"].to_numpy(), tube["f_darcy"].to_numpy()) for tube in tubes])
+    readings = read_curves(curves_of(rig, family))
     return [
         (tube["true_cl"].iloc[0], tube["true_ct"].iloc[0], found) for tube, found in zip(tubes, readings, strict=True)
     ]
@@ -22,7 +23,7 @@ def read_rig(rig):
 
 def read_one(Re, f, noise=0.0, seed=0):
     scatter = np.exp(noise * np.random.default_rng(seed).standard_normal(len(Re)))
-    return read_curves([(np.asarray(Re, dtype=float), np.asarray(f) * scatter)])[0]
+    return read_curves([curve_of(np.asarray(Re, dtype=float), np.asarray(f) * scatter)])[0]
 
 
 def shown(reading):
@@ -57,6 +58,23 @@ def test_intervals_hold_the_truth_on_sparse_and_noisy_curves():
                 widths.append(limit.high / limit.low)
     assert np.mean(held) >= 0.8
     assert np.median(widths) < 1.5
+
+
+@pytest.mark.parametrize("family", [None, "wire-coil"])
+def test_intervals_hold_the_onset_of_closely_wound_coils(family):
+    held = []
+    for seed, shift in enumerate([1.15, 1.45, 1.8]):
+        for start, _, found in read_rig(family_rig(seed, "wire-coil", LOW, shifts=(shift, 1.2)), family):
+            held.append(found.Re_cl.low <= start <= found.Re_cl.high < 1.25 * found.Re_cl.low)
+    assert np.mean(held) >= 0.85
+
+
+@pytest.mark.parametrize("friction", [{}, {"friction": blended_friction}], ids=["straight", "S-shaped"])
+def test_a_fit_learns_the_limits_that_its_tubes_show(friction):
+    rig = coil_rig(3, **friction)
+    learned = learned_family(rig, "wire-coil").transition(rig.groupby("coil").first())
+    read = [(found.Re_cl.value, found.Re_ct.value) for _, _, found in read_rig(rig, "wire-coil")]
+    assert np.mean(np.transpose(read) / learned, axis=1) == pytest.approx([1, 1], abs=0.03)
 
 
 def test_a_pipe_is_abrupt_in_darcy_or_fanning():
@@ -125,5 +143,5 @@ def test_stanton_and_pannell_show_the_textbook_transition(query):
 @needs_public_data
 def test_rough_turbulent_pipes_have_no_limits():
     rows = pd.read_csv(PUBLIC_DATA / "nikuradse.csv").query("Re > 10_000")
-    curves = [(tube["Re"].to_numpy(), tube["f_darcy"].to_numpy()) for _, tube in rows.groupby("pipe")]
+    curves = [curve_of(tube["Re"].to_numpy(), tube["f_darcy"].to_numpy()) for _, tube in rows.groupby("pipe")]
     assert [shown(found) for found in read_curves(curves)] == [[False, False]] * 6

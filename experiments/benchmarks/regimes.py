@@ -1,6 +1,6 @@
 """How well the regime limits are found on made-up rigs, beside a plain least-squares fit of three straight lines.
 
-    python experiments/benchmarks/regimes.py [curves|nothing|learning|fits] [--rigs N]
+    python experiments/benchmarks/regimes.py [curves|guided|nothing|learning|fits] [--rigs N]
 
 Each rig draws its own shifts, so that no figure depends on where a limit happens to fall among the points.
 """
@@ -19,13 +19,16 @@ from rigs import (
     blended_friction,
     bridged_friction,
     coil_rig,
+    curves_of,
     family_rig,
     learned_family,
     published_limits,
+    tilted_friction,
 )
 
 import workbench
-from workbench.models.regimes.curve_reading import read_curves
+from workbench.models.regimes.curves import curve_of
+from workbench.models.regimes.reading import read_curves
 from workbench.physics import FAMILIES
 
 LATE, EARLY = ((1.2, 2.0), (1.1, 1.5)), ((0.55, 0.85), (0.65, 0.9))  # the ranges of the two shifts
@@ -38,6 +41,7 @@ RIGS = {
     "early": ("wire-coil", EARLY, coil_rig),
     "5% noise": ("wire-coil", LATE, partial(coil_rig, noise=0.05)),
     "10 points": ("wire-coil", LATE, partial(coil_rig, points=10)),
+    "other slopes": ("wire-coil", LATE, partial(coil_rig, friction=tilted_friction)),
     "round corners": ("wire-coil", LATE, partial(coil_rig, friction=partial(bridged_friction, rounding=0.12))),
     "S-shaped": ("wire-coil", LATE, partial(coil_rig, friction=blended_friction)),
     "ends in transition": ("wire-coil", ((1.2, 1.7), (1.1, 1.5)), partial(coil_rig, span=(80, 1900), points=20)),
@@ -72,14 +76,15 @@ def mean_percent(values):
     return round(100 * float(np.mean(np.abs(values))), 1) if len(values) else None
 
 
-def curves(count):
-    for name in RIGS:
+def curves(count, with_family=False):
+    """Each tube's own reading, from its points alone."""
+    for name, (family, _, _) in RIGS.items():
         found, spent = [], 0.0
         for _, rig in rigs(name, count):
             tubes = [tube for _, tube in rig.groupby("coil")]
             pairs = [(tube["Re"].to_numpy(), tube["f_darcy"].to_numpy()) for tube in tubes]
             began = time.process_time()
-            readings = read_curves(pairs)
+            readings = read_curves(curves_of(rig, family if with_family else None))
             spent += time.process_time() - began
             for tube, pair, reading in zip(tubes, pairs, readings, strict=True):
                 found.append((tube[["true_cl", "true_ct"]].iloc[0].to_numpy(), reading[:2], three_lines(*pair)))
@@ -90,7 +95,13 @@ def curves(count):
             row[f"{limit} error"] = mean_percent([ours.value / truth - 1 for truth, ours, _ in shown])
             row[f"{limit} peer"] = mean_percent([peer / truth - 1 for truth, _, peer in shown])
             row[f"{limit} held"] = mean_percent([ours.low <= truth <= ours.high for truth, ours, _ in shown])
-        yield row | {"CPU s a curve": round(spent / len(found), 2)}
+            row[f"{limit} width"] = mean_percent([np.log(ours.high / ours.low) / 2 for _, ours, _ in shown])
+        yield row | {"CPU s a curve": round(spent / len(found), 3)}
+
+
+def guided(count):
+    """The same, where the tubes' family and geometry are known."""
+    return curves(count, with_family=True)
 
 
 def nothing(count):
@@ -100,7 +111,7 @@ def nothing(count):
         points, lowest = rng.choice([6, 10, 20, 40]), np.exp(rng.uniform(4, 9))
         Re = np.geomspace(lowest, lowest * rng.choice([5, 30, 100]), points)
         f = Re ** rng.uniform(-1, 0.1) * np.exp(rng.uniform(0.01, 0.08) * rng.standard_normal(points))
-        invented += any(limit and limit.is_shown for limit in read_curves([(Re, f)])[0][:2])
+        invented += any(limit and limit.is_shown for limit in read_curves([curve_of(Re, f)])[0][:2])
     yield {"case": "regimes on a noisy power law", "trials": 25 * count, "invented": invented}
     for coils, points in ((THIN, 29), (THIN, 7), (THIN[:1], 12)):
         learned = 0
@@ -143,7 +154,7 @@ def fits(count):
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (curves, nothing, learning, fits)}
+    studies = {study.__name__: study for study in (curves, guided, nothing, learning, fits)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("study", nargs="?", choices=studies)
     parser.add_argument("--rigs", type=int, default=8, help="How many rigs of each kind.")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from workbench.models.regimes.curves import Correlated, curve_of
 from workbench.models.regimes.limits import with_learned_limits
 from workbench.models.sample import plain_sample
 from workbench.physics import CORRELATIONS, FAMILIES
@@ -47,6 +48,13 @@ def blended_friction(Re, p_d, e_d, start, end, equations):
     return 4 * laminar ** (1 - share) * turbulent**share
 
 
+def tilted_friction(Re, p_d, e_d, start, end, equations):
+    """The straight bridge on a rig whose regimes differ a little from the equations, in level and in slope."""
+    turbulent = np.clip(np.log(Re / start) / np.log(end / start), 0, 1)
+    tilt = np.minimum(Re / start, 1) ** -0.03 * np.maximum(Re / end, 1) ** 0.03
+    return bridged_friction(Re, p_d, e_d, start, end, equations) * tilt * 1.08**turbulent
+
+
 def _sweep(rng, span, points):
     return np.geomspace(*span, points) * np.exp(0.02 * rng.standard_normal(points))
 
@@ -77,6 +85,18 @@ def family_rig(seed, name, geometries, shifts, points=29, noise=0.015, span=(80,
         y = family.output(target, x) * np.exp(noise * rng.standard_normal(points))
         tables.append(pd.DataFrame({"coil": f"C{number}", **x, target: y, "true_cl": start, "true_ct": end}))
     return pd.concat(tables, ignore_index=True)
+
+
+def curves_of(rig, family=None):
+    """Each tube's friction curve, with the named family's correlation for it."""
+    curves = []
+    for _, tube in rig.groupby("coil"):
+        correlation = None
+        if family:
+            geometry = {name: tube[name].iloc[0] for name in FAMILIES[family].geometry}
+            correlation = Correlated(FAMILIES[family], "f_darcy", geometry)
+        curves.append(curve_of(tube["Re"].to_numpy(), tube["f_darcy"].to_numpy(), correlation))
+    return curves
 
 
 def learned_family(rig, name, target="f_darcy"):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..models.regimes.curve_reading import Reading
+from ..models.regimes.reading import Reading
 from ..study.tube_curves import TubeCurve
 from .canvas import GREEN, GREY, ORANGE, drawing, panels, points, saved, scale, short, top_legend
 
@@ -19,7 +19,7 @@ def regime_figure(
     """regimes.png and regimes.svg, with a panel for each of the first MOST_PANELS tubes."""
     count = min(len(curves), MOST_PANELS)
     with drawing():
-        figure, grid = panels(count, height=4.2 if count == 1 else 2.6, legend=0.25)
+        figure, grid = panels(count, height=4.2 if count == 1 else 2.6)
         for axes, curve, reading, row in zip(grid, curves, readings, rows, strict=False):
             points(axes, curve.Re, curve.friction, np.full(len(curve.Re), curve.origin))
             if reading.line:

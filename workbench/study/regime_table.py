@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..models.regimes.curve_reading import FEWEST_POINTS, SHORTEST_SPAN, Limit, Reading
+from ..models.regimes.curves import FEWEST_POINTS, SHORTEST_SPAN
+from ..models.regimes.reading import Limit, Reading
 from ..physics import Family
 from ..physics.correlation import outside
 from .tube_curves import TubeCurve
