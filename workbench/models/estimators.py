@@ -5,6 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_consistent_length, check_is_fitted, validate_data
 
 from ..data.families import find_family
@@ -13,7 +14,7 @@ from ..formula.parsing import quote
 from ..physics import InputError, unknown
 from ..runtime import predictor
 from . import blend, gaussian
-from .boosting import DEFAULT_SETTINGS, Boosting
+from .boosting import Boosting, settings_with
 from .candidate import FitOptions
 from .formulas import check_controls, fit_form, fit_power
 from .known import published_prior
@@ -24,6 +25,8 @@ from .sample import Fitted, Sample, plain_sample
 from .solver import Controls
 from .symbolic import EVALUATIONS, fit_symbolic
 
+RandomState = int | np.random.RandomState | None
+
 RESIDUAL_LEARNERS = ("gp", "xgboost", "symbolic")
 
 
@@ -32,6 +35,11 @@ class _Regressor(RegressorMixin, BaseEstimator):
 
     def _fit(self, sample: Sample) -> Fitted:
         raise NotImplementedError
+
+    def _seed(self) -> int:
+        """An integer is the seed itself, as in `fit`. None and a RandomState give a new one each time."""
+        state = self.get_params(deep=False)["random_state"]
+        return int(state if isinstance(state, int | np.integer) else check_random_state(state).randint(2**31 - 1))
 
     def _columns(self, X: np.ndarray) -> dict[str, np.ndarray]:
         names = getattr(self, "feature_names_in_", [f"x{i}" for i in range(X.shape[1])])
@@ -81,7 +89,7 @@ class FormulaRegressor(_Regressor):
         bounds: dict[str, tuple[float, float]] | None = None,
         loss: str | None = None,
         robust: bool = False,
-        random_state: int = 0,
+        random_state: RandomState = 0,
     ) -> None:
         self.form = form
         self.start = start
@@ -94,7 +102,7 @@ class FormulaRegressor(_Regressor):
     def _fit(self, sample: Sample) -> Fitted:
         linear = " + ".join(["b0", *(f"b{i}*{quote(name)}" for i, name in enumerate(sample.columns, 1))])
         expr = parse(self.form or linear).substitute("param", {name: column(name) for name in sample.columns})
-        controls = Controls(self.start or {}, self.fix or {}, self.bounds or {}, self.robust, seed=self.random_state)
+        controls = Controls(self.start or {}, self.fix or {}, self.bounds or {}, self.robust, seed=self._seed())
         check_controls(controls, expr.names("param"))
         return fit_form(expr, sample if self.form else replace(sample, loss=self.loss or "absolute"), controls)
 
@@ -102,13 +110,13 @@ class FormulaRegressor(_Regressor):
 class SymbolicRegressor(_Regressor):
     """`front_` lists the formulas from simple to accurate, and `pick` takes one by its complexity."""
 
-    def __init__(self, evaluations: int = EVALUATIONS, pick: int | None = None, random_state: int = 0) -> None:
+    def __init__(self, evaluations: int = EVALUATIONS, pick: int | None = None, random_state: RandomState = 0) -> None:
         self.evaluations = evaluations
         self.pick = pick
         self.random_state = random_state
 
     def _fit(self, sample: Sample) -> Fitted:
-        fitted = fit_symbolic(sample, self.random_state, self.evaluations, self.pick)
+        fitted = fit_symbolic(sample, self._seed(), self.evaluations, self.pick)
         self.front_ = [
             {key: value for key, value in entry.items() if key != "expr"} for entry in fitted.details["front"]
         ]
@@ -116,39 +124,39 @@ class SymbolicRegressor(_Regressor):
 
 
 class GaussianRegressor(_Regressor):
-    def __init__(self, random_state: int = 0) -> None:
+    def __init__(self, random_state: RandomState = 0) -> None:
         self.random_state = random_state
 
     def _fit(self, sample: Sample) -> Fitted:
-        return gaussian.fit(sample, level_prior(sample), FitOptions(seed=self.random_state))
+        return gaussian.fit(sample, level_prior(sample), FitOptions(seed=self._seed()))
 
 
 class BlendRegressor(_Regressor):
     """Give `fit` each row's geometry as `groups`, so that its rows do not count as independent."""
 
-    def __init__(self, random_state: int = 0) -> None:
+    def __init__(self, random_state: RandomState = 0) -> None:
         self.random_state = random_state
 
     def _fit(self, sample: Sample) -> Fitted:
-        return blend.fit(sample, level_prior(sample), FitOptions(seed=self.random_state))
+        return blend.fit(sample, level_prior(sample), FitOptions(seed=self._seed()))
 
 
 class BoostedRegressor(_Regressor):
-    """`settings` replace the default XGBoost parameters, with "rounds" for the number of trees."""
+    """`settings` replace the default XGBoost parameters, as in {"n_estimators": 200, "eta": 0.05}."""
 
-    def __init__(self, settings: dict[str, Any] | None = None, random_state: int = 0) -> None:
+    def __init__(self, settings: dict[str, Any] | None = None, random_state: RandomState = 0) -> None:
         self.settings = settings
         self.random_state = random_state
 
     def _fit(self, sample: Sample) -> Fitted:
-        return Boosting(sample, level_prior(sample), self.random_state).fit(DEFAULT_SETTINGS | (self.settings or {}))
+        return Boosting(sample, level_prior(sample), self._seed()).fit(settings_with(self.settings or {}))
 
 
 class ResidualRegressor(_Regressor):
     """A prior with a learned correction: a family's correlation for `output`, or with no family a power law."""
 
     def __init__(
-        self, learner: str = "gp", family: str | None = None, output: str = "f_darcy", random_state: int = 0
+        self, learner: str = "gp", family: str | None = None, output: str = "f_darcy", random_state: RandomState = 0
     ) -> None:
         self.learner = learner
         self.family = family
@@ -163,7 +171,7 @@ class ResidualRegressor(_Regressor):
                 raise InputError(f"{self.family} needs the columns {', '.join(needed)}, and a positive f_darcy or Nu.")
         if self.learner not in RESIDUAL_LEARNERS:
             raise unknown("learner", self.learner, RESIDUAL_LEARNERS)
-        options = FitOptions(seed=self.random_state, is_final=True)
+        options = FitOptions(seed=self._seed(), is_final=True)
         fitted = candidate_named(f"{self.learner}-residual").fit(sample, published_prior(sample, options), options)
         assert fitted is not None
         return fitted
