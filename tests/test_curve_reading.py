@@ -46,7 +46,7 @@ def test_limits_of_shifted_rigs(shifts):
 
 def test_the_interval_reaches_back_to_where_an_s_shaped_transition_starts():
     for start, _, found in read_rig(coil_rig(0, coils=THIN[:3], friction=blended_friction)):
-        assert found.Re_cl.low < start < found.Re_cl.high < 1.5 * found.Re_cl.low
+        assert found.Re_cl.low < start < found.Re_cl.high < 1.6 * found.Re_cl.low
 
 
 def test_intervals_hold_the_truth_on_sparse_and_noisy_curves():

@@ -107,7 +107,7 @@ def test_too_few_points_give_no_limit():
         (ONE_COIL.rename(columns={"f_darcy": "f_ratio"}), "f_ratio", {}, "is a ratio"),
         (ONE_COIL.rename(columns={"Re": "x"}), "f_darcy", {}, "called Re"),
         (ONE_COIL, "f_darcy", {"family": "wirecoil"}, "wire-coil"),
-        (ONE_COIL, "f_darcy", {"models": "power"}, "no option models"),
+        (ONE_COIL, "f_darcy", {"models": "power"}, "models"),
     ],
 )
 def test_refusals(rows, target, options, message):

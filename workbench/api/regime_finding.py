@@ -1,6 +1,7 @@
 """`regimes`: where each tube's flow changes regime, by its own friction curve."""
 
 import re
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ..data.families import find_family
-from ..models.regimes.curve_reading import Reading, read_curves
+from ..models.regimes.curves import Correlated, curve_of
+from ..models.regimes.reading import Reading, read_curves
 from ..physics import WIRE_COIL, Family, InputError
 from ..report.regime_figures import MOST_PANELS, regime_figure
 from ..runtime.rows import as_lists
@@ -18,10 +20,11 @@ from ..study import FitSpec, Study, make_spec
 from ..study.regime_table import regime_row
 from ..study.tube_curves import TubeCurve, shared_geometry, tube_curves
 from ..tables.writing import csv_bytes, write_whole
+from .fitting import Names, Pairs, Place
+from .keywords import checks_keywords
 from .reading import Table, open_study_table, wishes_of, with_defaults
 
 TABLE_FILE, FIGURE_FILE = "regimes.csv", "regimes.png"
-OPTIONS = ("group", "family", "where", "define", "unit", "origin", "friction", "sheet", "encoding", "decimal")
 THINNEST_WIRE = 0.06  # over the diameter; lower ribs with a pitch are more likely a corrugated tube's
 
 
@@ -43,49 +46,83 @@ class Regimes(NamedTuple):
         return columns
 
 
-def regimes(data: Any, target: str, *, out: str | PathLike[str] | None = None, **options: Any) -> pd.DataFrame:
-    """Re_cl and Re_ct of each geometry, with 90% intervals. A limit that its curve does not show is NaN.
+@checks_keywords
+def regimes(
+    data: Any,
+    target: str,
+    *,
+    group: Names | None = None,
+    family: Place | None = None,
+    where: Pairs | None = None,
+    define: Pairs | None = None,
+    unit: Pairs | None = None,
+    ignore: Names | None = None,
+    leave_out: Sequence[int] | str | None = None,
+    origin: str | None = None,
+    friction: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    out: Place | None = None,
+) -> pd.DataFrame:
+    """Re_cl and Re_ct of each tube, with 90% intervals. A limit that its curve does not show is NaN.
 
-    `options` are those of `workbench regimes`, such as group and family. With `out`, the table and a plot of the
-    curves are written to that folder. The frame's `attrs` hold the "notes" and "warnings" about the whole table.
+    `data` is a DataFrame, a file or a curated data set's name, and `target` its column of friction factors or of
+    pressure drops. The frame's `attrs` hold the "notes" and "warnings" about the whole table, and the "rows" as JSON.
+
+    group: the column, or columns, that name each tube. Inferred if not given. "none" makes one curve of all rows.
+    family: the tubes' family, whose curves help to read theirs and whose limits are set beside them. A table with a
+        wire coil's p_d and e_d takes "wire-coil" unless this is "none".
+    where: use only the rows with these values, as in {"fluid": "water"}.
+    define: what the table lacks, as in {"d": "7mm"}, or a column's meaning, as in {"Re": "Reynolds"}.
+    unit: units that the sheet lacks, as in {"dp": "mbar"}.
+    ignore: columns to leave unused.
+    leave_out: rows to leave out, by their numbers in the file.
+    origin: "measured" (the default), "cfd" or "synthetic", for rows that do not say.
+    friction: "darcy" or "fanning", for a column that is only called f. It moves no limit.
+    sheet, encoding, decimal: the worksheet, the text's encoding and the decimal mark, where the guess is wrong.
+    out: a folder for the table and a plot of the curves.
     """
-    found = find_regimes(data, target, **options)
-    if out is not None:
-        save_regimes(found, Path(out), data)
+    if friction is None and quantity_named(target) == "f":
+        friction = "darcy"
+    columns = {"target": target, "group": group, "define": define, "unit": unit, "ignore": ignore, "friction": friction}
+    rows = {"where": where, "leave_out": leave_out, "origin": origin, "uncertainty": "none"}
+    spec = make_spec({**columns, **rows, "sheet": sheet, "encoding": encoding, "decimal": decimal})
+    found = _find_regimes(data, spec, family=None if family is None else str(family))
+    notes = found.notes + (_save(found, Path(out), data) if out is not None else [])
     frame = pd.DataFrame(found.columns())
     frame = frame.astype({name: float for name in frame if name.startswith(("Re_cl", "Re_ct"))})
-    frame.attrs = {"notes": found.notes, "warnings": found.warnings}
+    frame.attrs = {"notes": notes, "warnings": found.warnings, "rows": found.rows}
     return frame
 
 
-def find_regimes(data: Any, target: str, **options: Any) -> Regimes:
-    if strange := [name for name in options if name not in OPTIONS]:
-        raise InputError(f"regimes has no option {strange[0]}. It takes {', '.join(OPTIONS)}.")
-    wanted_family = options.pop("family", None)
-    if options.get("friction") is None and quantity_named(target) == "f":
-        options["friction"] = "darcy"  # either would do, as a constant factor moves no limit
-    spec = make_spec({"target": target, "uncertainty": "none", **options})
+def _find_regimes(data: Any, spec: FitSpec, family: str | None) -> Regimes:
     table = open_study_table(Study("regimes", "", data, [spec]))
     # With no family, the tubes are told apart by all that the table says of them.
     dataset = _bound(table, spec, family="none")
-    curves, warnings = tube_curves(dataset, as_one=spec.group == ["none"])
-    family, described = _family_rows(table, spec, wanted_family)
-    readings = read_curves([(curve.Re, curve.friction) for curve in curves])
+    tubes, warnings = tube_curves(dataset, as_one=spec.group == ["none"])
+    known, described = _family_rows(table, spec, family)
+    geometries = [_family_geometry(tube, known, described) for tube in tubes]
+    curves = []
+    for tube, geometry in zip(tubes, geometries, strict=True):
+        correlation = None
+        if known and geometry is not None and "f_darcy" in known.outputs:
+            correlation = Correlated(known, "f_darcy", geometry)
+        curves.append(curve_of(tube.Re, tube.friction, correlation))
+    readings = read_curves(curves)
     rows = []
-    for curve, reading in zip(curves, readings, strict=True):
-        rows.append(regime_row(curve, reading, family, _family_geometry(curve, family, described)))
+    for tube, reading, geometry in zip(tubes, readings, geometries, strict=True):
+        rows.append(regime_row(tube, reading, known, geometry))
     notes = [note for note in dataset.notes if "--inputs" not in note]  # nothing here is predicted from them
-    if family and wanted_family is None:
-        notes.append(
-            "The table has p_d and e_d, so it is set beside the wire-coil limits. --family none leaves them out."
-        )
+    if known and family is None:
+        notes.append("The table has p_d and e_d, so its tubes are read as wire coils. --family none stops that.")
     # Tubes may differ in what is known of them, and every row gets every key.
     keys = list(dict.fromkeys(key for row in sorted(rows, key=len, reverse=True) for key in row))
     return Regimes(
         rows=[{key: row.get(key) for key in keys} for row in rows],
-        curves=curves,
+        curves=tubes,
         readings=readings,
-        quantity=f"{target} / Re²" if dataset.target and dataset.target.quantity == "dp" else target,
+        quantity=f"{spec.target} / Re²" if dataset.target and dataset.target.quantity == "dp" else spec.target,
         units={entry.name: entry.unit for part in (described, dataset) if part for entry in part.inputs},
         notes=notes,
         warnings=[*dataset.warnings, *warnings],
@@ -97,7 +134,7 @@ def default_folder(data: str) -> Path:
     return Path("results") / f"{stem}-regimes"
 
 
-def save_regimes(found: Regimes, folder: Path, data: Any) -> list[str]:
+def _save(found: Regimes, folder: Path, data: Any) -> list[str]:
     """Write the table and the plot, and return any note about them."""
     table = folder / TABLE_FILE
     if isinstance(data, str | PathLike) and Path(data).is_file() and table.is_file() and table.samefile(data):

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, command_line, near, print_json, save_rows, say, table, tell, warn
-from .options import Decimal, Encoding, Json, Sheet, Units, argument, option
+from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, option
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
@@ -20,7 +20,7 @@ def regimes(
         str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
     ] = None,
     family: Annotated[
-        str | None, option("Compare with this family's limits, or none. Default: wire-coil, if it fits.", "NAME")
+        str | None, option("The tubes' family, to read them by, or none. Default: wire-coil, if it fits.", "NAME")
     ] = None,
     where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
     friction: Annotated[str | None, option("What a column called f holds. It moves no limit.", "darcy|fanning")] = None,
@@ -28,6 +28,8 @@ def regimes(
         str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
     ] = None,
     unit: Units = None,
+    ignore: Ignore = None,
+    leave_out: LeaveOut = None,
     sheet: Sheet = None,
     encoding: Encoding = None,
     decimal: Decimal = None,
@@ -38,12 +40,14 @@ def regimes(
     as_json: Json = False,
 ) -> None:
     """Find where each geometry's flow leaves the laminar regime and becomes turbulent."""
-    from ..api.regime_finding import FIGURE_FILE, TABLE_FILE, default_folder, find_regimes, save_regimes
+    from ..api import regime_finding
+    from ..api.regime_finding import FIGURE_FILE, TABLE_FILE
     from ..runtime.rows import split_assignments
 
     if out and not output and out.suffix.lower() in TABLE_SUFFIXES:  # as in the commands that write only rows
         out, output = None, out
-    found = find_regimes(
+    folder = out or regime_finding.default_folder(data)
+    found = regime_finding.regimes(
         data,
         target,
         define=split_assignments(define or []),
@@ -53,23 +57,26 @@ def regimes(
         friction=friction,
         origin=origin,
         unit=unit,
+        ignore=ignore,
+        leave_out=leave_out,
         sheet=sheet,
         encoding=encoding,
         decimal=decimal,
+        out=folder,
     )
+    rows = found.attrs["rows"]
     if output:
-        save_rows(found.columns(), output, Path(data))
-    folder = out or default_folder(data)
-    for note in [*found.notes, *save_regimes(found, folder, data)]:
+        save_rows(found.astype(object).where(found.notna(), None).to_dict("list"), output, Path(data))
+    for note in found.attrs["notes"]:
         tell(f"Note: {note}")
-    warn(found.warnings)
+    warn(found.attrs["warnings"])
     if as_json:
         tell(f"Plot: {near(folder / FIGURE_FILE)}")
-        print_json(found.rows)
+        print_json(rows)
         return
-    _show(found.rows)
+    _show(rows)
     say(f"\nPlot: {near(folder / FIGURE_FILE)}\nTable: {near(folder / TABLE_FILE)}")
-    if sum(row["Re_cl"] is not None for row in found.rows) >= 3:
+    if sum(row["Re_cl"] is not None for row in rows) >= 3:
         say(f"Next: {command_line('fit', near(folder / TABLE_FILE), '--target', 'Re_cl')}")
 
 

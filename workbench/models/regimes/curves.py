@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
@@ -13,16 +13,21 @@ FEWEST_POINTS, MOST_POINTS = 5, 80  # a longer curve has its neighbouring points
 SHORTEST_SPAN = 1.5  # a factor in Re
 SAME_FLOW = 0.025  # in u, from one reading to the next
 WIDEST_REPEATS = 0.08  # in u and in v, across the readings of one flow
+USUAL_NOISE, LEAST_NOISE = 0.02, 0.012
+NEIGHBOURHOOD, UNSTEADY = 0.2, 3.0  # in u, and the multiple of the noise past which the points there count for less
+MEDIAN_TO_DEVIATION = 1.48
 LEAST_EFFECT = 0.03  # that its limits must have on a family's value
 
 
-class Correlated(NamedTuple):
+@dataclass(frozen=True)
+class Correlated:
     """A family's correlation for one tube."""
 
     family: Family
     output: str
     inputs: Mapping[str, float]  # all but Re
 
+    @cached_property
     def published_limits(self) -> np.ndarray:
         return np.log(self.family.with_limits(PUBLISHED).transition(self.inputs))
 
@@ -32,12 +37,20 @@ class Correlated(NamedTuple):
 
     def between(self, u: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """v at u, with the transition moved to each start and end."""
-        published_start, published_end = self.published_limits()
+        published_start, published_end = self.published_limits
         return self.with_limits(u, Limits(Shift(np.exp(start - published_start)), Shift(np.exp(end - published_end))))
+
+    @cached_property
+    def lines(self) -> list[np.ndarray]:
+        """The slope and the intercept of its laminar line, and of its turbulent line."""
+        start, end = self.published_limits
+        return [
+            np.polyfit(u, self.with_limits(u, PUBLISHED), 1) for u in (start - np.r_[1.2, 0.2], end + np.r_[0.2, 1.2])
+        ]
 
     def follows_its_limits(self) -> bool:
         """A wire coil's Nu and a twisted tape's friction do not, and so cannot show them."""
-        u = np.linspace(*self.published_limits(), 9)
+        u = np.linspace(*self.published_limits, 9)
         moved = self.with_limits(u, Limits(Shift(2.0), Shift(2.0)))
         return bool(np.abs(moved - self.with_limits(u, PUBLISHED)).max() > LEAST_EFFECT)
 
@@ -56,6 +69,20 @@ class Curve:
     def is_readable(self) -> bool:
         return len(np.unique(self.u)) >= FEWEST_POINTS and np.ptp(self.u) >= np.log(SHORTEST_SPAN)
 
+    @cached_property
+    def scatter(self) -> tuple[float, np.ndarray]:
+        """The noise, by the points' distances from their neighbours' lines, and each point's multiple of it."""
+        u, v = self.u, self.v
+        share = (u[1:-1] - u[:-2] + 1e-9) / (u[2:] - u[:-2] + 2e-9)
+        misses = np.abs(v[1:-1] - v[:-2] - share * (v[2:] - v[:-2])) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+        noise = max(MEDIAN_TO_DEVIATION * float(np.median(misses)), LEAST_NOISE) if len(misses) > 10 else USUAL_NOISE
+        multiples = np.ones(len(u))
+        for index, place in enumerate(u):  # flow in transition comes in bursts, and scatters far more
+            near = misses[np.abs(u[1:-1] - place) < NEIGHBOURHOOD]
+            if len(near) >= 5:  # a corner or a jump disturbs two at most, which the median of five ignores
+                multiples[index] = max(MEDIAN_TO_DEVIATION * np.median(near) / (UNSTEADY * noise), 1.0)
+        return noise, multiples
+
 
 def curve_of(Re: np.ndarray, values: np.ndarray, correlation: Correlated | None = None) -> Curve:
     """The curve of a tube's rows. `values` are a friction factor, or else the output of `correlation`."""
@@ -68,7 +95,7 @@ def curve_of(Re: np.ndarray, values: np.ndarray, correlation: Correlated | None 
     if correlation is None or not correlation.follows_its_limits():
         return Curve(np.r_[u, v].tobytes(), u, v, None, is_friction)
     expected = correlation.with_limits(u, PUBLISHED)
-    return Curve(np.r_[u, v, expected, correlation.published_limits()].tobytes(), u, v, correlation, is_friction)
+    return Curve(np.r_[u, v, expected, correlation.published_limits].tobytes(), u, v, correlation, is_friction)
 
 
 def _flow_numbers(u: np.ndarray, v: np.ndarray) -> np.ndarray:

@@ -10,9 +10,9 @@ from ...physics.limits import Limits, Shift, Trend
 from ..published import has_prior, is_pressure_drop
 from ..sample import SYNTHETIC, Sample
 from .curves import Correlated, Curve, curve_of
-from .posterior import USUAL_NOISE, Regression
+from .posterior import Regression, posterior
 from .reading import beliefs
-from .shapes import FAMILY_SHAPES, POINTS_BESIDE, is_among
+from .shapes import POINTS_BESIDE, ROUGHLY_THE_FAMILYS, is_among
 
 MOST_TUBES = 16
 LARGEST_SHIFT, SHIFT_SPREAD = np.log(4.0), 0.5  # of the logarithm of a factor: its bound, and its prior's deviation
@@ -34,7 +34,7 @@ def with_learned_limits(sample: Sample) -> Sample:
     tubes = _tubes(sample, family)
     if not tubes:
         return sample
-    published = np.array([correlation.published_limits() for _, correlation in tubes])
+    published = np.array([correlation.published_limits for _, correlation in tubes])
     known = np.log([family.transition(correlation.inputs) for _, correlation in tubes])
     geometry = {name: np.array([correlation.inputs[name] for _, correlation in tubes]) for name in family.geometry}
     readings = beliefs([curve for curve, _ in tubes])
@@ -70,7 +70,7 @@ def _tubes(sample: Sample, family: Family) -> list[tuple[Curve, Correlated]]:
         # Pr may drift along a curve, and the correlation takes each row to the tube's own.
         drift = np.log(family.output(output, x)) - correlation.with_limits(np.log(Re[rows]), family.limits)
         curve = curve_of(Re[rows], y[rows] / np.exp(drift.round(9)), correlation)
-        start, end = correlation.published_limits()
+        start, end = correlation.published_limits
         is_near = curve.u[0] < end + LARGEST_SHIFT and curve.u[-1] > start - LARGEST_SHIFT
         if curve.correlation and curve.is_readable and is_near:
             tubes.append((curve, correlation))
@@ -126,8 +126,9 @@ def _log_odds(tubes: list[tuple[Curve, Correlated]], limits: Limits, rival: Limi
     """How much better the family explains the curves with `limits`. Each regime may differ in level and slope."""
     total = 0.0
     for curve, correlation in tubes:
-        regression = Regression(curve, FAMILY_SHAPES[-1], USUAL_NOISE)
+        regression = Regression(posterior(curve).curve, ROUGHLY_THE_FAMILYS)
         for sign, tried in ((1, limits), (-1, rival)):
             start, end = np.log(correlation.family.with_limits(tried).transition(correlation.inputs))[:, None]
-            total += sign * regression.fit(start, end, base=correlation.with_limits(curve.u, tried)[np.newaxis])[0][0]
+            base = correlation.with_limits(regression.curve.u, tried)[np.newaxis]
+            total += sign * regression.fit(start, end, base)[0][0]
     return total

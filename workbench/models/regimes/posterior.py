@@ -1,19 +1,17 @@
 """Every plausible pair of limits of one curve, under every shape, with its probability."""
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from .curves import Curve
+from .curves import MEDIAN_TO_DEVIATION, Curve
 from .shapes import FAMILY_SHAPES, FRICTION_SHAPES, LINES, SIZES, Shape, Terms, judged
 
-USUAL_NOISE, LEAST_NOISE = 0.02, 0.012
 NOISE_TRUST = 4.0  # the expected scatter counts as this many points
 CLOSEST_FIT = 0.007  # no real curve is these shapes to better than this, however smooth its points are
 WAVE_LENGTH = 1.2  # in u, of a curve's slow departures from its shape
-NEIGHBOURHOOD, UNSTEADY = 0.2, 3.0  # in u, and the multiple of the noise past which the points there count for less
-MEDIAN_TO_DEVIATION = 1.48
 MARGIN = 1.5  # in u: the limits may lie this far beyond the points, where they cannot be seen
 # The prior of a transition's width in u, as quantiles. Some are a jump, and few others are narrower than a pipe's.
 WIDTH_QUANTILES, WIDTHS = (0, 0.07, 0.12, 0.35, 0.65, 1), (0.004, 0.01, 0.22, 0.75, 1.6, 3.2)
@@ -33,8 +31,7 @@ CELL = np.dtype(
 
 
 class Posterior(NamedTuple):
-    u: np.ndarray  # the points, without the outliers
-    v: np.ndarray
+    curve: Curve  # without the outliers
     outliers: list[float]
     shapes: tuple[Shape, ...]
     cells: np.ndarray
@@ -45,28 +42,35 @@ class Posterior(NamedTuple):
 class Regression:
     """Bayesian regression of a curve's points on a shape's terms, with a normal-inverse-gamma prior."""
 
-    def __init__(self, curve: Curve, shape: Shape, noise: float, scatter: np.ndarray | float = 1.0) -> None:
-        """`scatter` is each point's, as a multiple of the expected `noise`."""
-        self.curve, self.shape, self.noise = curve, shape, noise
-        u = curve.u
-        waves = (shape.waviness / noise) ** 2 * np.exp(-0.5 * ((u[:, None] - u) / WAVE_LENGTH) ** 2)
-        root = np.linalg.cholesky(np.eye(len(u)) * scatter**2 + waves)
+    def __init__(self, curve: Curve, shape: Shape) -> None:
+        self.curve, self.shape = curve, shape
+        self.noise, multiples = curve.scatter
+        root = np.linalg.cholesky(np.diag(multiples**2) + self._waves(curve.u))
         self._whitening = np.linalg.inv(root).T  # turns scatter and slow departures into independent errors
         self._log_volume = np.log(root.diagonal()).sum()
 
+    def _waves(self, u: np.ndarray) -> np.ndarray:
+        """The covariance of the slow departures at u with those at the points, over the noise's variance."""
+        return (self.shape.waviness / self.noise) ** 2 * np.exp(-0.5 * ((u[:, None] - self.curve.u) / WAVE_LENGTH) ** 2)
+
     def base(self, u: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-        """What the terms are added to: the family's curve, or nothing."""
-        if self.shape.departure and self.curve.correlation:
-            return self.curve.correlation.between(u, start[:, None], end[:, None])
-        return np.zeros((len(start), len(u)))
+        """What the terms are added to."""
+        correlation, start, end = self.curve.correlation, start[:, None], end[:, None]
+        if not (self.shape.follows and correlation):
+            return np.zeros((len(start), len(u)))
+        if self.shape.follows == "curve":
+            return correlation.between(u, start, end)
+        terms, (laminar, turbulent) = self.shape.terms(u, start, end), correlation.lines
+        rise = np.polyval(turbulent, end) - np.polyval(laminar, start)
+        return laminar[0] * terms["laminar slope"] + turbulent[0] * terms["turbulent slope"] + rise * terms["rise"]
 
     def fit(self, start: np.ndarray, end: np.ndarray, base: np.ndarray | None = None) -> tuple[np.ndarray, Terms]:
         """The log marginal likelihood of each pair of limits, and the likeliest sizes of the terms."""
         u, rest = self.curve.u, self.curve.v - (self.base(self.curve.u, start, end) if base is None else base)
         terms = self.shape.terms(u, start[:, None], end[:, None])
         means, spreads = np.array([SIZES[name] for name in terms]).T
-        if self.shape.departure:
-            means, spreads = 0 * means, np.r_[spreads[0], self.shape.departure * spreads[1:]]
+        if self.shape.follows:
+            means, spreads = 0 * means, np.r_[spreads[0], self.shape.freedom * spreads[1:]]
         basis = np.stack(list(terms.values()), axis=1)
         basis = (basis.reshape(-1, len(u)) @ self._whitening).reshape(basis.shape)
         level = rest.mean(axis=1, keepdims=True)
@@ -88,9 +92,8 @@ class Regression:
         u = np.r_[points, dense]
         terms = self.shape.terms(u, start[:, None], end[:, None])
         v = (self.base(u, start, end) + sum(sizes[name] * term for name, term in terms.items()))[0]
-        waves = (self.shape.waviness / self.noise) ** 2 * np.exp(-0.5 * ((dense[:, None] - points) / WAVE_LENGTH) ** 2)
         residuals = self.curve.v - v[: len(points)]
-        return dense, v[len(points) :] + waves @ (self._whitening @ (residuals @ self._whitening))
+        return dense, v[len(points) :] + self._waves(dense) @ (self._whitening @ (residuals @ self._whitening))
 
 
 @lru_cache(maxsize=512)
@@ -99,36 +102,22 @@ def posterior(curve: Curve) -> Posterior:
     """A mistyped point would pass for a transition, or hide one, so such points are left out one by one."""
     outliers: list[float] = []
     while True:
-        noise, scatter = _scatter(curve.u, curve.v)
-        found = _posterior(curve, noise, scatter)
+        found, (noise, multiples) = _posterior(curve), curve.scatter
         nearby = np.interp(curve.u[:, None] + np.linspace(-ONSET_SCATTER, ONSET_SCATTER, 9), *found.drawn)
-        misses = np.abs(curve.v - np.clip(curve.v, nearby.min(axis=1), nearby.max(axis=1)))
+        misses = np.abs(curve.v - np.clip(curve.v, nearby.min(axis=1), nearby.max(axis=1))) / multiples
         typical = max(MEDIAN_TO_DEVIATION * np.median(np.abs(curve.v - nearby[:, 4])), noise)
         if misses.max() < max(OUTLIER * typical, LEAST_OUTLIER) or len(curve.u) < 10 or len(outliers) == MOST_OUTLIERS:
             return found._replace(outliers=outliers)
         kept = np.arange(len(misses)) != misses.argmax()
         outliers += np.exp(curve.u[~kept]).tolist()
-        curve = Curve(curve.key, curve.u[kept], curve.v[kept], curve.correlation, curve.is_friction)
+        curve = replace(curve, u=curve.u[kept], v=curve.v[kept])
 
 
-def _scatter(u: np.ndarray, v: np.ndarray) -> tuple[float, np.ndarray]:
-    """The noise, by each point's distance from the line through its neighbours, and each point's multiple of it."""
-    share = (u[1:-1] - u[:-2] + 1e-9) / (u[2:] - u[:-2] + 2e-9)
-    misses = np.abs(v[1:-1] - v[:-2] - share * (v[2:] - v[:-2])) / np.sqrt(1 + share**2 + (1 - share) ** 2)
-    noise = max(MEDIAN_TO_DEVIATION * float(np.median(misses)), LEAST_NOISE) if len(misses) > 10 else USUAL_NOISE
-    multiples = np.ones(len(u))
-    for index, place in enumerate(u):  # flow in transition comes in bursts, and scatters far more
-        near = misses[np.abs(u[1:-1] - place) < NEIGHBOURHOOD]
-        if len(near) >= 5:  # a corner or a jump disturbs two at most, which the median of five ignores
-            multiples[index] = max(MEDIAN_TO_DEVIATION * np.median(near) / (UNSTEADY * noise), 1.0)
-    return noise, multiples
-
-
-def _posterior(curve: Curve, noise: float, scatter: np.ndarray) -> Posterior:
+def _posterior(curve: Curve) -> Posterior:
     shapes = (FRICTION_SHAPES if curve.is_friction else ()) + (FAMILY_SHAPES if curve.correlation else ())
-    regressions = [Regression(curve, shape, noise, scatter) for shape in shapes]
+    regressions = [Regression(curve, shape) for shape in shapes]
     cells = _explored(regressions, curve.u)
-    lines = [Regression(curve, shape, noise, scatter) for shape in LINES]
+    lines = [Regression(curve, shape) for shape in LINES]
     anywhere = curve.u[:1], curve.u[-1:]
     line_masses = [line.fit(*anywhere)[0][0] + np.log(line.shape.chance) for line in lines]
     line_log_mass = np.logaddexp.reduce(line_masses)
@@ -137,7 +126,7 @@ def _posterior(curve: Curve, noise: float, scatter: np.ndarray) -> Posterior:
     else:
         best = cells[[np.argmax(cells["log_mass"] - np.log(cells["sides"].prod(axis=1)))]]
         drawn = regressions[best["shape"][0]].drawn(*limits_at(best["centre"]))
-    return Posterior(curve.u, curve.v, [], shapes, cells, line_log_mass, drawn)
+    return Posterior(curve, [], shapes, cells, line_log_mass, drawn)
 
 
 def limits_at(places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -179,7 +168,7 @@ def _split(cells: np.ndarray, counts: tuple[int, int]) -> np.ndarray:
 def _weighed(regression: Regression, cells: np.ndarray) -> np.ndarray:
     start, end = limits_at(cells["centre"])
     log_likelihood, sizes = regression.fit(start, end)
-    own_sizes = None if regression.shape.departure else sizes
+    own_sizes = None if regression.shape.follows else sizes
     cells["shows_start"], cells["shows_end"], penalty = judged(regression.curve.u, start, end, own_sizes)
     cells["log_mass"] = cells["log_prior"] + log_likelihood - penalty
     return cells

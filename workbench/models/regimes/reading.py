@@ -7,9 +7,12 @@ import numpy as np
 
 from .curves import Curve
 from .posterior import MARGIN, Posterior, limits_at, posterior
+from .shapes import Shape
 
 SHOWN, HINTED = 0.8, 0.4  # the probability of a limit at which it is reported, and at which it is worth a look
 WIDEST_INTERVAL = 4.0  # a factor in Re
+UNLIKE = 0.1  # the chance that a tube's shape is not that of its rig
+TEMPERING = 0.6  # no shape is the true one, so the odds between them are overstated, and are taken to this power
 LEAST_HALF_WIDTH = 0.01  # no flow meter does better
 # Where in its cell a limit may be, as shares of the cell's two sides, and of the shape's vagueness.
 PLACES = (np.arange(13)[:, None] * (1, 5, 3) % 13 + 0.5) / 13 - 0.5
@@ -47,7 +50,7 @@ class Belief(NamedTuple):
         """The probability density of `starts` or `ends` between `edges` in u. Beyond the points it is level."""
         weights = np.broadcast_to(self.chances[:, None] / places.shape[1], places.shape)
         density = np.histogram(places, edges, weights=weights)[0] / np.diff(edges)
-        first, last, of_line = self.posterior.u[0], self.posterior.u[-1], (1 - self.chances.sum()) / 2
+        first, last, of_line = self.posterior.curve.u[0], self.posterior.curve.u[-1], (1 - self.chances.sum()) / 2
         density[edges[:-1] < first] = (weights[places < first].sum() + of_line) / MARGIN
         density[edges[1:] > last] = (weights[places > last].sum() + of_line) / MARGIN
         return density
@@ -56,24 +59,28 @@ class Belief(NamedTuple):
 def beliefs(curves: Sequence[Curve]) -> list[Belief]:
     """Of readable curves. A rig's curves tend to have one shape, so they help to read each other."""
     posteriors = [posterior(curve) for curve in curves]
-    votes = [_shape_chances(found, _chances(found, 0.0)) for found in posteriors]
+    odds = [_odds_on_shapes(found) for found in posteriors]
     results = []
-    for found, own in zip(posteriors, votes, strict=True):
-        others = [vote for vote in votes if vote is not own]
-        # The usual chances count as one more curve.
-        favour = np.array([1 + sum(vote.get(shape, 0.0) for vote in others) / shape.chance for shape in found.shapes])
+    for index, found in enumerate(posteriors):
+        others = odds[:index] + odds[index + 1 :]
+        log_odds = np.array([sum(other.get(shape, 0.0) for other in others) for shape in found.shapes])
+        favour = np.exp(TEMPERING * (log_odds - log_odds.max()))
         favour /= np.average(favour, weights=[shape.chance for shape in found.shapes])
-        results.append(_belief(found, _chances(found, np.log(favour)[found.cells["shape"]])))
+        results.append(_belief(found, _chances(found, UNLIKE + (1 - UNLIKE) * favour[found.cells["shape"]])))
     return results
 
 
-def _chances(found: Posterior, log_favour: np.ndarray | float) -> np.ndarray:
-    log_masses = found.cells["log_mass"] + log_favour
+def _chances(found: Posterior, favour: np.ndarray | float = 1.0) -> np.ndarray:
+    log_masses = found.cells["log_mass"] + np.log(favour)
     return np.exp(log_masses - np.logaddexp.reduce(np.r_[log_masses, found.line_log_mass]))
 
 
-def _shape_chances(found: Posterior, chances: np.ndarray) -> dict[object, float]:
-    return dict(zip(found.shapes, np.bincount(found.cells["shape"], chances, len(found.shapes)), strict=True))
+def _odds_on_shapes(found: Posterior) -> dict[Shape, float]:
+    """By how much, in the logarithm, one curve raises each shape's chance of being its rig's."""
+    usual = np.array([shape.chance for shape in found.shapes])
+    own = np.bincount(found.cells["shape"], _chances(found), len(usual))
+    raised = own / usual * usual.sum() + 1 - own.sum()
+    return dict(zip(found.shapes, np.log(UNLIKE + (1 - UNLIKE) * raised), strict=True))
 
 
 def _belief(found: Posterior, chances: np.ndarray) -> Belief:
@@ -94,7 +101,7 @@ def _reading(belief: Belief) -> Reading:
     cells = found.cells
     start = _limit(belief.starts, chances * cells["shows_start"], cells["shape"])
     end = _limit(belief.ends, chances * cells["shows_end"], cells["shape"])
-    inside = chances * ((belief.starts > found.u[0]) & (belief.starts < found.u[-1])).mean(axis=1)
+    inside = chances * ((belief.starts > found.curve.u[0]) & (belief.starts < found.curve.u[-1])).mean(axis=1)
     # A bend with a single point beside it is no limit, but says where to measure.
     if start is None and inside.sum() > SHOWN and (bend := _limit(belief.starts, inside, cells["shape"])):
         start = bend._replace(is_shown=False)
@@ -102,7 +109,7 @@ def _reading(belief: Belief) -> Reading:
         Re_cl=start,
         Re_ct=end,
         shape=_onset(belief) if start and start.is_shown else None,
-        slope=float(np.polyfit(found.u, found.v, 1)[0]),
+        slope=float(np.polyfit(found.curve.u, found.curve.v, 1)[0]),
         outliers=found.outliers,
         line=(np.exp(found.drawn[0]), np.exp(found.drawn[1])),
     )
@@ -111,8 +118,7 @@ def _reading(belief: Belief) -> Reading:
 def _limit(places: np.ndarray, chances: np.ndarray, shapes: np.ndarray) -> Limit | None:
     if chances.sum() < HINTED:
         return None
-    # No shape is the true one, so the odds between them are overstated. The interval takes their square root.
-    tempered = chances / np.sqrt(np.bincount(shapes, chances)[shapes] + 1e-300)
+    tempered = chances * (np.bincount(shapes, chances)[shapes] + 1e-300) ** (TEMPERING - 1)
     middle = _quantile(places, chances, 0.5)
     below, above = middle - _quantile(places, tempered, 0.05), _quantile(places, tempered, 0.95) - middle
     low, high = middle - np.hypot(max(below, 0), LEAST_HALF_WIDTH), middle + np.hypot(max(above, 0), LEAST_HALF_WIDTH)

@@ -5,7 +5,7 @@ A shape is a sum of terms. `start` and `end` are columns, so each term has a row
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -30,9 +30,10 @@ FLATTEST_LAMINAR, TURBULENT_SLOPES = -0.5, (-0.6, 0.15)
 LEAST_BEND, LEAST_SECOND_BEND, LEAST_DEPARTURE = 0.2, 0.1, 0.05
 CLEAR_STEP, LONG_STRETCH = 0.15, np.log(5.0)
 NARROWEST_STEPPED = 0.5  # in a narrower transition, a step cannot be told from the rise
+DEEPEST_STEP = -0.4  # a deeper one is the far side of a mistyped point
 LATEST_LONE_END = np.log(10_000)  # with no laminar flow in sight, a later bend is a rough wall's, and not Re_ct
 # Penalties in log probability. The first is small, so that a curve which no flow has is not forced to show limits.
-UNPHYSICAL, MISLABELLED = 12.0, 40.0
+UNPHYSICAL, MISLABELLED = 12.0, 1000.0
 
 
 def corners(u: np.ndarray, start: np.ndarray, end: np.ndarray, rounding: float = 0.0) -> Terms:
@@ -84,21 +85,28 @@ class Shape(NamedTuple):
     terms: Callable[[np.ndarray, np.ndarray, np.ndarray], Terms]
     vagueness: tuple[float, float] = (0.0, 0.0)  # in u: how far each limit may be from where the shape has it
     waviness: float = 0.003  # the size of its slow departures from the terms
-    # If set, the shape is the family's own curve, and its terms are departures from it, of this share of their spread.
-    departure: float = 0.0
+    # The terms may be departures from the family's own "curve", or from this shape between the family's "lines".
+    follows: Literal["curve", "lines", None] = None
+    freedom: float = 1.0  # the share of their usual spread that the terms have
 
 
 FRICTION_SHAPES = (
-    Shape(0.37, corners),
+    Shape(0.43, corners),
     Shape(0.08, partial(corners, rounding=0.07), vagueness=(0.03, 0.03)),
     Shape(0.08, partial(corners, rounding=0.14), vagueness=(0.05, 0.05)),
-    Shape(0.07, s_curve, vagueness=(0.05, 0.05)),
+    Shape(0.01, s_curve, vagueness=(0.05, 0.05)),
     Shape(0.10, partial(corners, rounding=0.03), waviness=0.04),  # rough pipes, and curves over many decades
     Shape(0.10, partial(steps, width=0.2), vagueness=(0.03, 0.1)),
     Shape(0.06, partial(steps, width=0.02)),
-    Shape(0.14, settling, vagueness=(0.07, 0.45)),
+    Shape(0.14, settling, vagueness=(0.07, 0.4)),
 )
-FAMILY_SHAPES = (Shape(0.3, corners, departure=0.06), Shape(0.2, corners, waviness=0.02, departure=0.7))
+ROUGHLY_THE_FAMILYS = Shape(0.2, corners, waviness=0.05, follows="curve", freedom=0.7)
+FAMILY_SHAPES = (
+    Shape(0.3, corners, follows="curve", freedom=0.06),
+    Shape(0.05, partial(corners, rounding=0.11), vagueness=(0.05, 0.05), follows="lines", freedom=0.2),
+    Shape(0.02, s_curve, vagueness=(0.05, 0.05), follows="lines", freedom=0.2),
+    ROUGHLY_THE_FAMILYS,
+)
 LINES = (Shape(0.9, one_line), Shape(0.1, one_line, waviness=0.04))
 
 
@@ -112,7 +120,7 @@ def judged(
     distinct = u[np.r_[True, np.diff(np.floor(u / 0.03)) > 0]]  # repeats of one flow show no slope
     start_inside, end_inside = is_among(distinct, start), is_among(distinct, end)
     if sizes is None:
-        return start_inside, end_inside, np.zeros(len(start))
+        return start_inside, end_inside & (start_inside | (end < LATEST_LONE_END)), np.zeros(len(start))
     laminar, turbulent, width = sizes["laminar slope"], sizes["turbulent slope"], end - start
     first_step, second_step = sizes.get("first step", 0.0), sizes.get("second step", 0.0)
 
@@ -131,7 +139,7 @@ def judged(
     is_level = (slope < 0.05) & (u[-1] - start > LONG_STRETCH) & ~shows_end
     is_mislabelled = start_inside & (first_step > CLEAR_STEP) & (falls | is_level)
     if "first step" in sizes:
-        is_mislabelled |= width <= NARROWEST_STEPPED
+        is_mislabelled |= (width <= NARROWEST_STEPPED) | (np.minimum(first_step, second_step) < DEEPEST_STEP)
     penalty = UNPHYSICAL * (start_inside & ~leaves_laminar) + MISLABELLED * is_mislabelled
     return shows_start & (penalty == 0), shows_end & (penalty == 0), penalty
 
