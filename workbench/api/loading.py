@@ -22,7 +22,7 @@ def load(
 
     candidate: another model of a fit than its winner.
     together_with: other fits whose outputs are added, such as friction beside Nu.
-    folder: the folder whose MLflow store an address refers to. The working folder if not given.
+    folder: where the MLflow store and the results of shipped studies are. The working folder if not given.
     """
     others = [together_with] if isinstance(together_with, str | PathLike) else together_with
     return combined([_load_one(model, candidate, folder), *(_load_one(other, None, folder) for other in others)])
@@ -39,4 +39,4 @@ def _load_one(model: str | PathLike[str], candidate: str | None, folder: str | P
         return from_mlflow(name, folder)
     if path.is_dir() or (path.exists() and path.suffix.lower() != ".toml"):
         return from_folder(path, candidate)
-    return import_module(".named_models", __package__).model_named(name, candidate)
+    return import_module(".named_models", __package__).model_named(name, candidate, Path(folder or ""))
