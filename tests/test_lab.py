@@ -12,7 +12,7 @@ from workbench.physics import FAMILIES
 
 # Water at 25 °C and 1 atm (IAPWS).
 DENSITY, VISCOSITY, CONDUCTIVITY, HEAT_CAPACITY = 997.05, 8.9002e-4, 0.6065, 4181.3
-SHEET = "flow rate (kg/h),dp (Pa),T_in (C),T_out (C),T_wall (C),Q (W)\n18,{dp},24,26,35,100\n"
+SHEET = "flow rate (kg/h),dp (Pa),T_in (C),T_out (C),T_wall (C),Q (W)\n18,{dp},24,26,35,41.813\n"
 
 
 def reduced(command, *options):
@@ -26,7 +26,7 @@ def test_reduction_recovers_poiseuille_flow(command):
     assert row["Re"] == pytest.approx(4 * 0.005 / (np.pi * 0.007 * VISCOSITY), rel=1e-3)
     assert row["Pr"] == pytest.approx(VISCOSITY * HEAT_CAPACITY / CONDUCTIVITY, rel=1e-3)
     assert (row["f_darcy"], row["f_fanning"]) == pytest.approx((64 / row["Re"], 16 / row["Re"]), rel=1e-3)
-    assert row["Nu"] == pytest.approx(100 / (np.pi * 1.5) / (CONDUCTIVITY * 10), rel=1e-3)
+    assert row["Nu"] == pytest.approx(41.813 / (np.pi * 1.5) / (CONDUCTIVITY * 10), rel=1e-3)
 
 
 def test_instrument_errors_add_in_quadrature(command):

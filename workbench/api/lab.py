@@ -1,84 +1,104 @@
 """The functions that make data: `reduce`, `synth` and `gci`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from inspect import signature
 from os import PathLike
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..data.catalogue import open_table
-from ..data.fluids import ATMOSPHERE
 from ..data.quantities import as_ratios, read_number, read_range
 from ..data.synthetic import find_source, synthesize
 from ..lab.gci import grid_convergence
-from ..lab.reduction import READINGS, reduce_readings
-from ..physics import Family, InputError
+from ..physics import Family, InputError, unknown
 from ..runtime.inputs import ratios_for
-from ..runtime.rows import split_assignments
-from ..schema import Wishes, bind
+from ..schema.readings import READINGS
+from .reducing import OTHER_NAMES, Pairs, as_dict, reduce_sheet
 
-Pairs = Mapping[str, Any] | Sequence[str] | str | None  # a dict, or text as on the command line: "a=1,b=2"
-
-
-class Reduced(NamedTuple):
-    columns: dict[str, list[Any]]
-    notes: list[str]
-    warnings: list[str]
+__all__ = ["gci", "reduce", "reduce_sheet", "synth", "synthetic_columns"]
 
 
-def _as_dict(pairs: Pairs) -> dict[str, Any]:
-    if pairs is None or isinstance(pairs, Mapping):
-        return dict(pairs or {})
-    texts = [pairs] if isinstance(pairs, str) else pairs
-    return split_assignments([part for text in texts for part in str(text).split(",") if part.strip()])
-
-
-def _as_texts(pairs: Pairs) -> dict[str, str]:
-    return {name: str(value) for name, value in _as_dict(pairs).items()}
-
-
-def reduce(data: Any, **options: Any) -> pd.DataFrame:
-    """Re, Pr, friction factors and Nu for each row of a lab sheet, which is a file or a DataFrame.
-
-    `options` are those of `workbench reduce`: fluid, pressure, error, repeats, unit, sheet, encoding and decimal.
-    What the sheet lacks goes in `define`, or is a keyword, as in d="7mm". The frame's `attrs` hold the "notes" and
-    "warnings" about the whole sheet.
-    """
-    constants = {name: options.pop(name) for name in READINGS if name in options and name != "fluid"}
-    options["define"] = _as_dict(options.get("define")) | constants
-    options["error"] = _as_dict(options.get("error")) | _as_dict(options.pop("errors", None))
-    known = ("define", "fluid", "pressure", "error", "repeats", "unit", "sheet", "encoding", "decimal")
-    if strange := [name for name in options if name not in known]:
-        raise InputError(f"reduce has no option {strange[0]}. It takes {', '.join(known)}, and quantities such as d.")
-    reduced = reduce_sheet(data, **options)
-    frame = pd.DataFrame(reduced.columns)
-    if isinstance(data, pd.DataFrame) and len(data) == len(frame):
-        frame.index = data.index
-    frame.attrs = {"notes": reduced.notes, "warnings": reduced.warnings}
-    return frame
-
-
-def reduce_sheet(
+def reduce(
     data: Any,
     *,
     define: Pairs = None,
     fluid: str | None = None,
-    pressure: str | float = ATMOSPHERE,
+    pressure: str | float | None = None,
+    rig: str | None = None,
+    heat: str | None = None,
+    wilson: bool = False,
+    exponent: float | None = None,
+    plot: str | PathLike[str] | None = None,
     error: Pairs = None,
     repeats: str | None = None,
     unit: Pairs = None,
+    ignore: str | Sequence[str] | None = None,
+    leave_out: str | Sequence[int] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
-) -> Reduced:
-    pascals = read_number("--pressure", pressure, "Pa")
-    wishes = Wishes(
-        define=_as_texts(define), unit=_as_texts(unit), readings=READINGS, errors=_as_texts(error), repeats=repeats
+    **readings: Any,
+) -> pd.DataFrame:
+    """Re, Pr, friction factors, the heat balance and Nu for each row of a lab sheet.
+
+    The frame's `attrs` hold the "notes" and "warnings" about the whole sheet, the "rig" that was taken, the
+    uncertainty "budget", and the "wilson" plot's constants.
+
+    Args:
+        data: A file, a DataFrame or a dict of columns.
+        define: What the sheet lacks or calls otherwise, as in {"d": "7mm", "T_wall": ["T2", "T3"]}.
+        fluid: Such as "air", "ethylene-glycol-30" or "Therminol 66". By default the sheet's, or else water.
+        pressure: The fluid's, such as "6bar" or "5barg"; a bare number is in Pa. By default the sheet's, or 1 atm.
+        rig: "friction", "flux", "wall", "double-pipe", "counterflow" or "parallel-flow". By default the sheet shows.
+        heat: Take the heat from the "fluid"'s rise, the "heater" or their "mean". By default, what reached the fluid.
+        wilson: Find the tube's Nu from UA by a Wilson plot.
+        exponent: Fix the Wilson plot's exponent of Re. By default it is fitted.
+        plot: Draw the Wilson plot in this .png, .svg or .pdf file.
+        error: The instruments' standard errors, as in {"dp": "1%", "T": "0.1K"}. `errors` is another name for it.
+        repeats: Average the rows of one tube that share this column's value.
+        unit: Units that the sheet lacks, as in {"dp": "mbar"}.
+        ignore: Columns to leave unused.
+        leave_out: Rows to leave out, by their numbers in the file.
+        sheet: The worksheet of a workbook.
+        encoding: The file's encoding, where it cannot be guessed.
+        decimal: The file's decimal mark, where it cannot be guessed.
+        readings: Entries of `define` as keywords, as in d="7mm".
+    """
+    errors = as_dict(error) | as_dict(readings.pop("errors", None))
+    for name in readings:
+        if name not in (*READINGS, *OTHER_NAMES):
+            raise InputError(f"reduce: {unknown('key', name, [*signature(reduce).parameters][:-1] + [*READINGS])}")
+    reduction = reduce_sheet(
+        data,
+        define=as_dict(define) | readings,
+        fluid=fluid,
+        pressure=pressure,
+        rig=rig,
+        heat=heat,
+        wilson=wilson,
+        exponent=exponent,
+        plot=plot,
+        error=errors,
+        repeats=repeats,
+        unit=unit,
+        ignore=ignore,
+        leave_out=leave_out,
+        sheet=sheet,
+        encoding=encoding,
+        decimal=decimal,
     )
-    dataset = bind(open_table(data, sheet, encoding, decimal), wishes)
-    reduction = reduce_readings(dataset, fluid=fluid, pressure=pascals, merges_repeats=bool(repeats))
-    return Reduced(reduction.columns, [*dataset.notes, *reduction.notes], [*dataset.warnings, *reduction.warnings])
+    frame = pd.DataFrame(reduction.columns)
+    if isinstance(data, pd.DataFrame) and len(data) == len(frame):
+        frame.index = data.index
+    frame.attrs = {
+        "notes": reduction.notes,
+        "warnings": reduction.warnings,
+        "rig": reduction.rig,
+        "budget": reduction.budget,
+        "wilson": [line._asdict() for line in reduction.wilson.lines] if reduction.wilson else None,
+    }
+    return frame
 
 
 def synth(
@@ -105,7 +125,7 @@ def synthetic_columns(
             raise InputError(f"--{name} takes a whole number, not {value!r}.")
     found = find_source(str(source))
     family = found if isinstance(found, Family) else None
-    given = as_ratios(_as_dict(limits), ratios_for(family))
+    given = as_ratios(as_dict(limits), ratios_for(family))
     ranges = {
         name: read_range(name, text, family.units.get(name, "") if family else "") for name, text in given.items()
     }

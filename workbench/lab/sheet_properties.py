@@ -1,74 +1,139 @@
-"""The fluid's properties in each row of a lab sheet: the sheet's own where it has them, and otherwise CoolProp's."""
+"""A stream's properties in each row: the sheet's own where it has them, and otherwise CoolProp's."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ..data.fluids import LibraryFluid, Properties, is_known
+from ..data.fluids import ATMOSPHERE, LibraryFluid, Properties, is_known
 from ..physics import InputError
+from .readings import Log, MissingReadings, Readings, need, typical
 
 LIKE_WATER = {"density": 0.02, "viscosity": 0.25, "conductivity": 0.1, "heat_capacity": 0.05}  # as shares
+WATER_AT_4_CELSIUS = 999.97  # kg/m3
+DENSEST_GAS = 150.0  # kg/m3
 
 
-class Found(NamedTuple):
-    properties: Properties  # each is an array
-    faults: list[str]  # for each row
-    notes: list[str]
-    warnings: list[str]
+class RowProperties(NamedTuple):
+    density: np.ndarray
+    viscosity: np.ndarray
+    conductivity: np.ndarray
+    heat_capacity: np.ndarray
+
+    @property
+    def is_gas(self) -> bool:
+        return typical(self.density) < DENSEST_GAS
 
 
-def find_properties(
-    x: Mapping[str, np.ndarray],
-    *,
-    fluids: np.ndarray | None,
-    temperatures: np.ndarray | None,
-    pressure: float,
-    needed: Sequence[str],
-    rows: int,
-) -> Found:
-    """`x` holds the readings, `fluids` each row's fluid if one was named, and `needed` what the results rest on."""
-    own = _own_properties(x)
-    lacking = [name for name in needed if name not in own or np.isnan(own[name]).any()]
-    wanted = lacking or [name for name in Properties._fields if name not in own]
-    names = np.full(rows, "water", dtype=object) if fluids is None else fluids
-    listed = ", ".join(filter(None, dict.fromkeys(names)))
-    library, faults = np.full((rows, len(Properties._fields)), np.nan), [""] * rows
-    notes, warnings = [], []
-    if lacking and temperatures is None:
-        raise InputError(
-            f"The fluid's {_listed(lacking)} must be known. Give its temperature, as T_fluid or as T_in and T_out, "
-            f"or the {'properties' if len(lacking) > 1 else 'property'} itself, as a column or as NAME=VALUE."
-        )
-    could_ask = wanted and temperatures is not None and all(is_known(name) for name in set(names) if name)
-    if temperatures is not None and (lacking or could_ask):
-        library, faults = _from_library(names, temperatures, pressure)
-    from_library = dict(zip(Properties._fields, library.T, strict=True))
-    own = _own_properties(x, from_library)
-    if fluids is None and _differs(own, from_library):
-        # The sheet's fluid is not water, so water's values stand in only where there is no result without them.
-        lacking = [name for name in lacking if name not in own]
-        from_library = {name: values if name in lacking else np.nan * values for name, values in from_library.items()}
-        if lacking:
-            warnings.append(
-                f"The sheet's properties are not water's, yet its {_listed(lacking)} had to be taken from water. "
-                "Give every property, or name the fluid with --fluid."
+class SheetFluid:
+    """The fluid of one stream. `suffix` ends the names of that stream's readings."""
+
+    def __init__(self, x: Readings, suffix: str = "") -> None:
+        self.suffix = suffix
+        self.is_named = "fluid" + suffix in x
+        self.names = x["fluid" + suffix] if self.is_named else np.full(x.rows, "water", dtype=object)
+        self.borrowed: list[str] = []  # the properties that CoolProp gives where the sheet does not
+        self._fluids: dict[str, LibraryFluid] = {}
+        self._tables: dict[bytes, tuple[RowProperties, list[str]]] = {}
+
+    def properties(self, x: Readings, temperature: np.ndarray | None, pressure: np.ndarray) -> RowProperties:
+        values = {name: np.full(x.rows, np.nan) for name in Properties._fields}
+        if self.borrowed and temperature is not None:
+            library = self.from_library(temperature, pressure)
+            values |= {name: getattr(library, name) for name in self.borrowed}
+        for name, own in self._own(x, values["density"]).items():
+            values[name] = np.where(np.isnan(own), values[name], own)
+        return RowProperties(**values)
+
+    def from_library(self, temperature: np.ndarray, pressure: np.ndarray) -> RowProperties:
+        return self._look_up(temperature, pressure)[0]
+
+    def choose_sources(
+        self, x: Readings, temperature: np.ndarray | None, pressure: np.ndarray, needed: Sequence[str], log: Log
+    ) -> None:
+        """Decide which properties come from CoolProp. `needed` are those that the results rest on."""
+        own = self._own(x, density=np.ones(x.rows))
+        gaps = [name for name in Properties._fields if name not in own or np.isnan(own[name]).any()]
+        lacking = [name for name in gaps if name in needed]
+        if lacking and temperature is None:
+            raise MissingReadings(
+                f"The fluid's {_listed(lacking)} must be known. Give its temperature, as T_fluid or as T_in and T_out, "
+                f"or the {'properties' if len(lacking) > 1 else 'property'} itself, as a column or as NAME=VALUE.",
+                [need("the fluid's temperature", "T_fluid")],
             )
-    values = {
-        name: np.where(np.isnan(own.get(name, np.nan)), found, own.get(name, found))
-        for name, found in from_library.items()
-    }
-    borrowed = [
-        name for name, found in from_library.items() if (np.isnan(own.get(name, np.nan)) & np.isfinite(found)).any()
-    ]
-    if own:
-        notes.append(f"The sheet's own {_listed(list(own))} {'were' if len(own) > 1 else 'was'} used.")
-    if borrowed:
-        cure = ". Name another fluid with --fluid" if fluids is None else ""
-        notes.append(f"CoolProp gave the {_listed(borrowed) if own else 'properties'} of {listed}{cure}.")
-    is_complete = np.all([np.isfinite(values[name]) for name in needed], axis=0)
-    faults = ["" if complete else fault for fault, complete in zip(faults, is_complete, strict=True)]
-    return Found(Properties(**values), faults, notes, warnings)  # type: ignore[arg-type]
+        if temperature is not None and (lacking or (gaps and all(map(is_known, filter(None, set(self.names)))))):
+            self.borrowed = gaps
+            library = self.from_library(temperature, pressure)
+            if not self.is_named and _differs(self._own(x, library.density), library):
+                self._keep_water_out([name for name in lacking if name not in own], log)
+        self._describe(x, list(own), log)
+
+    def note_faults(
+        self, temperature: np.ndarray | None, pressure: np.ndarray, is_complete: np.ndarray, log: Log
+    ) -> None:
+        """Say why a row has no properties."""
+        if self.borrowed and temperature is not None:
+            faults = np.array(self._look_up(temperature, pressure)[1])
+            for fault in filter(None, dict.fromkeys(faults)):
+                log.fault((faults == fault) & ~is_complete, fault)
+
+    def _keep_water_out(self, indispensable: list[str], log: Log) -> None:
+        """The sheet's fluid is not water, so water's values stand in only where there is no result without them."""
+        self.borrowed = indispensable
+        if indispensable:
+            log.warn(
+                f"The sheet's properties are not water's, yet its {_listed(indispensable)} had to be taken from water. "
+                f"Give every property, or name the fluid with {self._option}."
+            )
+
+    @property
+    def _option(self) -> str:
+        return f"fluid{self.suffix}=NAME" if self.suffix else "--fluid"
+
+    def _describe(self, x: Readings, own: list[str], log: Log) -> None:
+        names = list(filter(None, dict.fromkeys(self.names)))
+        where = " in the annulus" if self.suffix else ""
+        if own:
+            log.note(f"The sheet's own {_listed(own)}{where} {'were' if len(own) > 1 else 'was'} used.")
+        if not self.borrowed:
+            return
+        cure = "" if self.is_named else f". Name another fluid with {self._option}"
+        shown = ", ".join("air" if name == "ar" else name for name in names)
+        log.note(f"CoolProp gave the {_listed(self.borrowed) if own else 'properties'} of {shown}{where}{cure}.")
+        if {"Ar", "AR"} & set(names):
+            log.warn(f"The fluid 'Ar' was read as argon. If it is the Portuguese for air, give {self._option} air.")
+        if x.says("fluid" + self.suffix, "guessed"):
+            log.warn(f"No fluid is named, and {x.headers['fluid']} suggests {shown}. Name it with {self._option}.")
+
+    def _own(self, x: Readings, density: np.ndarray) -> dict[str, np.ndarray]:
+        """The sheet's properties. `density` serves a kinematic viscosity where the sheet has none."""
+        suffix = self.suffix
+        own = {name: x[name + suffix] for name in Properties._fields if name + suffix in x}
+        if "specific_gravity" + suffix in x:
+            own = {"density": WATER_AT_4_CELSIUS * x["specific_gravity" + suffix]} | own
+        if "kinematic_viscosity" + suffix in x and "viscosity" not in own:
+            own["viscosity"] = x["kinematic_viscosity" + suffix] * own.get("density", density)
+        return {name: own[name] for name in Properties._fields if name in own}
+
+    def _look_up(self, temperature: np.ndarray, pressure: np.ndarray) -> tuple[RowProperties, list[str]]:
+        key = temperature.tobytes() + pressure.tobytes()
+        if key not in self._tables:
+            table = np.full((len(self.names), len(Properties._fields)), np.nan)
+            faults = ["" if name else "the fluid is missing" for name in self.names]
+            for row in np.flatnonzero(np.isfinite(temperature) & (self.names != "")):
+                fluid = self._fluid(self.names[row], pressure)
+                try:  # a liquid hardly feels its pressure, so it can do without one row's
+                    is_spared = np.isnan(pressure[row]) and not fluid.is_gas
+                    table[row] = fluid.at(temperature[row], None if is_spared else pressure[row])
+                except InputError as error:
+                    faults[row] = str(error).rstrip(".")
+            self._tables[key] = RowProperties(*table.T), faults
+        return self._tables[key]
+
+    def _fluid(self, name: str, pressure: np.ndarray) -> LibraryFluid:
+        if name not in self._fluids:
+            self._fluids[name] = LibraryFluid(name, float(np.nan_to_num(typical(pressure), nan=ATMOSPHERE)))
+        return self._fluids[name]
 
 
 def _listed(names: Sequence[str]) -> str:
@@ -76,29 +141,5 @@ def _listed(names: Sequence[str]) -> str:
     return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else words[0]
 
 
-def _own_properties(
-    x: Mapping[str, np.ndarray], others: Mapping[str, np.ndarray] | None = None
-) -> dict[str, np.ndarray]:
-    own = {name: x[name] for name in Properties._fields if name in x}
-    density = own.get("density", (others or {}).get("density"))
-    if "viscosity" not in own and "kinematic_viscosity" in x:
-        # Until the density is known, any number will do to show that the viscosity is the sheet's.
-        own["viscosity"] = x["kinematic_viscosity"] * (1.0 if density is None else density)
-    return own
-
-
-def _differs(own: Mapping[str, np.ndarray], water: Mapping[str, np.ndarray]) -> bool:
-    with np.errstate(invalid="ignore"):
-        return any((np.abs(values / water[name] - 1) > LIKE_WATER[name]).any() for name, values in own.items())
-
-
-def _from_library(names: np.ndarray, temperatures: np.ndarray, pressure: float) -> tuple[np.ndarray, list[str]]:
-    fluids = {name: LibraryFluid(name, pressure) for name in dict.fromkeys(names) if name}
-    table = np.full((len(names), len(Properties._fields)), np.nan)
-    faults = ["" if name else "the fluid is missing" for name in names]
-    for row in np.flatnonzero(np.isfinite(temperatures) & (names != "")):
-        try:
-            table[row] = fluids[names[row]].at(temperatures[row])
-        except InputError as error:
-            faults[row] = str(error).rstrip(".")
-    return table, faults
+def _differs(own: dict[str, np.ndarray], water: RowProperties) -> bool:
+    return any((np.abs(values / getattr(water, name) - 1) > LIKE_WATER[name]).any() for name, values in own.items())

@@ -14,8 +14,8 @@ from ..tables.table import Table
 from .dataset import Dataset, Decision, Described, Variable
 from .glossary import FLOW, GEOMETRY, LABEL, ORIGINS, QUANTITIES, RESULT, fold, quantity_named, words_of
 from .naming.columns import Field
+from .readings import as_one_rig, find_lab_columns
 from .roles.for_fit import find_fit_columns
-from .roles.for_lab import find_errors, find_readings
 from .roles.for_model import find_accepted
 from .sheet import Sheet, split_amount
 from .wishes import Wishes
@@ -23,15 +23,14 @@ from .wishes import Wishes
 
 def bind(table: Table, wishes: Wishes) -> Dataset:
     """The rows that `wishes.where` selects, with a role and a reason for each column."""
-    sheet = _open_sheet(table, wishes)
+    sheet = _open_sheet(as_one_rig(table) if wishes.reads_a_rig else table, wishes)
     if wishes.leave_out:
         sheet = Sheet(_without_rows(sheet, wishes.leave_out), wishes)
     selected = _selected(sheet, wishes)
     groups = [_named_labels(sheet, name, "--group") for name in wishes.group]
     found: dict[str, Any] = {"groups": groups}
-    if wishes.readings:
-        found["readings"] = find_readings(sheet, wishes.readings)
-        found["errors"] = find_errors(sheet, found["readings"], wishes.errors)
+    if wishes.reads_a_rig:
+        found |= find_lab_columns(sheet, wishes.errors, wishes.tube_side)._asdict()
     elif wishes.accepts:
         found["inputs"] = find_accepted(sheet, wishes)
     else:
@@ -67,7 +66,7 @@ def _open_sheet(table: Table, wishes: Wishes) -> Sheet:
         curves = [field for field in curves if not field.is_of("point")]
         if _name_geometries([field.header for field in curves]) and sheet.candidates("Re"):
             return Sheet(stack_columns(table, [field.column for field in curves]), wishes)
-    if not (wishes.target or wishes.readings or wishes.accepts or has_result):
+    if not (wishes.target or wishes.reads_a_rig or wishes.accepts or has_result):
         curves = [field for field in sheet.columns if field.is_of("geometry") and _has_fractions(field)]
         if len(curves) > 1:  # "Curve 1" and "Curve 2" hold the curves' values, and not their names
             return Sheet(stack_columns(table, [field.column for field in curves]), wishes)

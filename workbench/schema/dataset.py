@@ -24,6 +24,7 @@ class Variable(NamedTuple):
     aliases: tuple[str, ...] = ()
     is_size: bool = False  # its header says that it describes the geometry
     column: str = ""  # what the data set calls the column that it came from
+    cues: frozenset[str] = frozenset()  # what a reading's header says of it, such as "gauge" or "outer"
 
     def take(self, rows: np.ndarray) -> "Variable":
         return self._replace(values=self.values[rows])
@@ -81,6 +82,7 @@ class Dataset:
     names: Variable | None = None  # of the rows
     readings: Mapping[str, Variable] = field(default_factory=dict)  # of a lab sheet, in SI units
     errors: Mapping[str, Variable] = field(default_factory=dict)  # of the readings, in SI units too
+    title_cues: frozenset[str] = frozenset()  # what the text around a lab sheet's table says of the rig
     form: Expr | None = None
     prior_formula: Expr | None = None
     known_geometry: tuple[str, ...] = ()  # the inputs that a family says are its geometry

@@ -12,7 +12,7 @@ from ..runtime.units import split_quantity
 from ..tables.cells import is_missing
 from ..tables.table import Table, labels, merged_spellings
 from ..tables.unit_text import is_unit
-from .glossary import GEOMETRY, LABEL, QUANTITIES, RESULT, UNCERTAINTY, UNUSED, fold, quantity_named
+from .glossary import GEOMETRY, LABEL, RESULT, UNCERTAINTY, UNUSED, fold, quantity_named
 from .naming.columns import UNNAMED, Field, constant_field, read_fields, renamed, with_given_units, with_names
 from .naming.headers import split_remarks, splits, tidy
 from .naming.identify import Match
@@ -55,7 +55,7 @@ class Sheet:
         early = {name: unit for name, unit in wishes.unit.items() if name not in late}
         self.fields = with_names(with_given_units(self.fields, early, self.source))
         for name, text in wishes.define.items():
-            self._define(name, text, reserved=wishes.define)
+            self._define(name, text, reserved=wishes.define, may_be_a_word=name in wishes.worded)
         self._name_the_values(wishes.target)
         self.fields = with_names(with_given_units(self.fields, late, self.source))
 
@@ -99,14 +99,17 @@ class Sheet:
             raise self.no_column(name, "--ignore")
         return found
 
-    def _define(self, name: str, text: str, reserved: Collection[str]) -> None:
-        """Give `name` to one of the columns, or to a constant such as "7mm"."""
+    def _define(self, name: str, text: str, reserved: Collection[str], may_be_a_word: bool) -> None:
+        """Give `name` to one of the columns, to several as in "T2,T3,T4", or to a constant such as "7mm"."""
         amount = None if self._called(text) else split_amount(text)
-        if amount is None and (quantity_named(name) != "fluid" or self.candidates(text)):
-            field = self.require(text, f"{name}={text}")
-            if {field.quantity, quantity_named(name)} == {"f_darcy", "f_fanning"}:
-                self.warn(f"'{field.header}' usually means {field.quantity}, and was taken unchanged as {name}.")
-            self.fields[self.fields.index(field)] = renamed(field, name, f"you named it {name}")
+        is_word = (may_be_a_word and not self._called(text)) or (
+            quantity_named(name) == "fluid" and not self.candidates(text)
+        )
+        if amount is None and not is_word:
+            for field in [self.require(part, f"{name}={text}") for part in self._listed_columns(text)]:
+                if {field.quantity, quantity_named(name)} == {"f_darcy", "f_fanning"}:
+                    self.warn(f"'{field.header}' usually means {field.quantity}, and was taken unchanged as {name}.")
+                self.fields[self.fields.index(field)] = renamed(field, name, f"you named it {name}")
             return
         constant = constant_field(name, *(amount or (text, "")))
         for field in self.candidates(name, {*reserved, "D"} - {name}):
@@ -115,6 +118,21 @@ class Sheet:
                 raise InputError(f"{name} is given both on its own and as the column {field.header} of {self.source}.")
         self.fields = [field for field in self.fields if not (field.is_constant and field.written == name)]
         self.fields.append(constant)
+
+    def _listed_columns(self, text: str) -> list[str]:
+        """The names in a list such as "T2,T3". A header may have a comma of its own, as "T2, °C" has."""
+        parts, names = text.split(","), []
+        while parts:
+            is_a_header = [bool(self._called(",".join(parts[:count]))) for count in range(len(parts), 0, -1)]
+            count = len(parts) - is_a_header.index(True) if True in is_a_header else 1
+            names.append(",".join(parts[:count]).strip())
+            parts = parts[count:]
+        is_list = (
+            len(names) > 1
+            and self.candidates(names[0])
+            and not any(field.split.stem == tidy(text) for field in self.fields)
+        )
+        return list(dict.fromkeys(names)) if is_list else [text]
 
     def _name_the_values(self, target: str | None) -> None:
         for position, field in enumerate(self.fields):
@@ -242,7 +260,7 @@ class Sheet:
         are_numbers = field.is_numeric and constant.is_numeric and np.isfinite(field.numbers.values).any()
         if not (is_same and is_sure and are_numbers and bool(field.unit) == bool(constant.unit)):
             return
-        si = QUANTITIES[str(field.quantity)].unit
+        si = field.meaning.entry.unit if field.meaning.entry else ""
         values, (stated,) = (convert(part.numbers.values, part.unit, si, part.header) for part in (field, constant))
         low, high = np.nanmin(values), np.nanmax(values)
         if low - AGREEMENT * abs(low) <= stated <= high + AGREEMENT * abs(high):

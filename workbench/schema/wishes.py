@@ -32,7 +32,9 @@ class Wishes:
     # For a prediction: the inputs and dimensions that a model accepts. Any may be absent, or have bad cells.
     accepts: Sequence[Input] = ()
     supplied: Collection[str] = ()  # those of them that the user gives apart from the table
-    # For a reduction: the glossary's quantities to read in SI units, where the sheet has them.
-    readings: Sequence[str] = ()
+    # For a reduction
+    reads_a_rig: bool = False  # find the readings of schema/readings, in SI units
+    worded: Collection[str] = ()  # names in `define` whose value may be a word, and not a column
+    tube_side: str = ""  # which of two streams is in the tube, if the sheet does not say
     errors: Mapping[str, str] = field(default_factory=dict)  # of the instruments, such as "0.2%" or "0.1mm"
     repeats: str | None = None

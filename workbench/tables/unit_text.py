@@ -34,7 +34,9 @@ _OTHER_SPELLINGS = {
     "mPa": "mPa мПа",
     "uPa": "uPa",
     "bar": "бар",
-    "psi": "psid psig psia",
+    "psi": "psid",
+    "ohm": "Ω ohm ohms Ом",
+    "milliohm": "mΩ mOhm",
     "torr": "Torr",
     "poise": "P poise",
     "mmH2O": "mmH2O mmWS mmWC mmWG mmCE mmca mmAq",
@@ -55,18 +57,20 @@ _OTHER_SPELLINGS = {
     "degF": "°F F degF oF fahrenheit",
     "degR": "°R degR",
     "deg": "° degree degrees",
-    "(L/min)": "lpm lmin",
+    "(L/min)": "lpm lmin slpm slm nlpm",
+    "(mL/min)": "sccm ccm",
     "(L/h)": "lph",
     "(L/s)": "lps",
     "(gal/min)": "gpm",
     "(gal/h)": "gph",
-    "(ft**3/min)": "cfm",
+    "(ft**3/min)": "cfm scfm acfm",
+    "(ft**3/h)": "cfh scfh",
     "(ft/min)": "fpm",
     "(ft**3/s)": "cfs cusec",
     "(ft/s)": "fps",
     "(lbf/ft**2)": "psf",
     # In names such as Q_m3h, the slash is left out.
-    "(m**3/h)": "m3h cmh",
+    "(m**3/h)": "m3h cmh Nm3h",
     "(m**3/s)": "m3s",
     "(kg/h)": "kgh",
     "(kg/m**3)": "kgm3",
@@ -85,6 +89,11 @@ _WORD = re.compile(r"(\D+?|\w+2O)\^?(-?\d)?", re.IGNORECASE)
 _LIQUID_COLUMN = re.compile(
     r"(?i)^([cm]?m|in)(?:ch|ches|\.)? (?:of |de |d')?(water|eau|agua|wasser|H2O|mercury|Hg)(?: column| gauge)?$"
 )
+# These marks leave a unit's size as it is. A lab sheet's reader finds them in the unit's text.
+_GAUGE_OR_ABSOLUTE = re.compile(
+    r"(?i)^(m?bar|[hkM]?Pa|psi|бар|[кМ]?Па)[ _,(]*(?:g|a|ü|abs|absolute|gauge|gage|rel|изб|абс)\.?\)?$"
+)
+_NORMAL_OR_STANDARD = re.compile(r"^(?:[NnSsн]|std\.? ?)(?=(?:m\^?3|m?[lL]|м3|л) ?/)|(?:(?<=^m3)|(?<=^[lL]))[nN](?=/)")
 LONGEST = 40
 
 
@@ -116,6 +125,7 @@ def pint_spelling(text: str) -> str | None:
         return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("μ", "u").replace("**", "^")
     text = re.sub(r"(?i)(°|deg\.?|degrees?) ?([CFСR])\b", lambda match: f"°{match[2].upper()}", text)
+    text = _NORMAL_OR_STANDARD.sub("", _GAUGE_OR_ABSOLUTE.sub(r"\1", text))
     text = re.sub(r"(?i)\b(w)\.([cg])\.?", r"\1\2", text)
     text = _LIQUID_COLUMN.sub(lambda match: _column_of(match[1], match[2]), text)
     text = re.sub(r"(?i)\b([cm]?m|in)\.? (?=H2O|W[SCG]|CE|Hg)", r"\1", text)

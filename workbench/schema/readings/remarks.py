@@ -1,0 +1,79 @@
+"""Readings that a sheet gives in passing: the fluid in a header or a title, and a thermocouple's position."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+from ..dataset import Variable
+from ..naming.columns import Field
+from ..sheet import Sheet
+from ..units import convert
+from .headings import Heading
+from .vocabulary import ANNULUS, FLOWS, cues_of, fluids_in
+
+_NUMBER = r"(\d+(?:[.,]\d+)?)"
+_POSITIONS = {
+    "x_d": re.compile(rf"(?i)\b[xz] ?/ ?dh? ?[=:]? ?{_NUMBER}()"),
+    "x_L": re.compile(rf"(?i)\b[xz] ?/ ?L ?[=:]? ?{_NUMBER}()"),
+    "x": re.compile(rf"(?<![\d.,]){_NUMBER}[ _]?(mm|cm|m|ft|inch)(?![^\W_])"),
+}
+
+
+def from_remarks(
+    sheet: Sheet, headings: Mapping[Field, Heading], readings: Mapping[str, Variable]
+) -> dict[str, Variable]:
+    """The readings that have no column or constant of their own."""
+    found = {}
+    for suffix in ("", ANNULUS):
+        if "fluid" + suffix not in readings and (fluid := _fluid_in_headers(sheet, headings, suffix)):
+            found["fluid" + suffix] = fluid
+    if not ({"fluid", "T_in" + ANNULUS} & {*readings, *found}) and (fluid := _fluid_in_title(sheet, readings)):
+        found["fluid"] = fluid
+    arrangements = {cue for remark in sheet.table.remarks for cue in cues_of(remark) & {"counterflow", "parallel"}}
+    if "arrangement" not in readings and "T_in" + ANNULUS in readings and len(arrangements) == 1:
+        found["arrangement"] = _constant(sheet, "arrangement", arrangements.pop(), "the title")
+    if not _POSITIONS.keys() & readings.keys():
+        found |= _wall_position(sheet)
+    return found
+
+
+def _constant(sheet: Sheet, name: str, value: str | float, source: str) -> Variable:
+    values = np.full(len(sheet), value, dtype=object if isinstance(value, str) else float)
+    return Variable(name, values, quantity=name, column=source)
+
+
+def _fluid_in_headers(sheet: Sheet, headings: Mapping[Field, Heading], suffix: str) -> Variable | None:
+    """Air, where the flow's header is "Air velocity". A lone temperature is no guide, as it may be the room's."""
+    for name in (*FLOWS, "mass_flux", "T_in", "T_out"):
+        for field in sheet.used:
+            if field.quantity == name + suffix and (fluids := fluids_in(headings[field].cues | cues_of(field.header))):
+                cure = f"fluid{ANNULUS}=NAME" if suffix else "--fluid"
+                sheet.note(f"By the header '{field.header}' the fluid is {fluids[0]}, unless {cure} names another.")
+                return _constant(sheet, "fluid" + suffix, fluids[0], field.header)
+    return None
+
+
+def _fluid_in_title(sheet: Sheet, readings: Mapping[str, Variable]) -> Variable | None:
+    """The one fluid that the titles name, apart from a bath's or a manometer's. A normal flow is of a gas."""
+    lines = [cues_of(remark) for remark in sheet.table.remarks]
+    lines = [cues for cues in lines if not cues & {"manometer", "ambient"}]
+    named = {fluid for cues in lines for fluid in fluids_in(cues)} - {"mercury"}
+    if len(named) == 1 and named != {"water"}:
+        fluid, source = named.pop(), "the title"
+    elif "volume_flow" in readings and readings["volume_flow"].cues & {"normal", "standard"}:
+        fluid, source = "air", "the unit of a gas flow"
+    else:
+        return None
+    return _constant(sheet, "fluid", fluid, source)._replace(cues=frozenset({"guessed"}))
+
+
+def _wall_position(sheet: Sheet) -> dict[str, Variable]:
+    """The mean position of the wall's thermocouples, where each header gives its own: "Tw at 150 mm"."""
+    headers = [field.header for field in sheet.used if field.quantity in ("T_wall", "dT_wall")]
+    for name, pattern in _POSITIONS.items():
+        stated = [found for header in headers if (found := pattern.search(header))]
+        if headers and len(stated) == len(headers):
+            positions = [convert(float(found[1].replace(",", ".")), found[2], "m", name) for found in stated]
+            return {name: _constant(sheet, name, float(np.mean(positions)), "the wall's headers")}
+    return {}
