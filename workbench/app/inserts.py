@@ -10,10 +10,10 @@ from ..api.decisions import choose_coils
 from ..api.ranking import rank_inserts, ranking_files
 from ..physics import InputError
 from ..report import selection_files
-from ..runtime import MODEL_FILE
 from .fields import FLUIDS, Field, amount, beside_its_field
 from .folder import RESULTS, Folder
 from .pages import as_link, folder_of, page
+from .results import model_in
 from .start import result_folders
 
 # A flow may be of mass or of volume. Each field: its label, the value that it starts with, and a unit that it may have.
@@ -67,7 +67,7 @@ def _options(fields: dict[str, Field]) -> dict[str, Any] | None:
 
 
 def _ranked(folder: Folder, options: dict[str, Any], own: str) -> dict[str, Any]:
-    models = [folder.file(RESULTS, own, MODEL_FILE).parent] if own else []
+    models = [model_in(folder, own)] if own else []
     ranking = rank_inserts(models, **options)
     files = ranking_files(ranking)
     commands = [command_line("rank", *[f"{RESULTS}/{own}"] * bool(own), *as_words(options))]

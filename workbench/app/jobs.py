@@ -32,12 +32,14 @@ class Worker:
     """See the module `worker` for the other end."""
 
     def __init__(self, folder: Folder) -> None:
+        # A fit's own warnings are in its report. Those of libraries would only alarm whoever sees the terminal.
+        settings = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONWARNINGS": "ignore"}
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", f"{__package__}.worker", str(folder.root)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             cwd=folder.root,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+            env=os.environ | settings,
             start_new_session=True,  # Ctrl-C in the terminal is for the app, which then stops its worker
         )
         assert self._process.stdin and self._process.stdout

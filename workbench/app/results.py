@@ -30,7 +30,10 @@ router = APIRouter()
 
 
 def model_in(folder: Folder, name: str) -> Model:
-    return read_model(folder.file(RESULTS, name, MODEL_FILE))
+    """Under its folder's name, which the user knows it by."""
+    model = read_model(folder.file(RESULTS, name, MODEL_FILE))
+    model.name = name
+    return model
 
 
 def result_page(request: Request, name: str, tab: str, status: int = 200, **values: Any) -> Response:

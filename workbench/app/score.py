@@ -1,6 +1,5 @@
 """Score results, or the published correlations, against a sheet."""
 
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
@@ -11,7 +10,6 @@ from ..api.command_text import as_words, command_line
 from ..api.previewing import Preview, data_of, preview
 from ..api.scoring import score_files, score_table
 from ..physics import FAMILIES, InputError
-from ..runtime import MODEL_FILE
 from .fields import FAMILY_TITLES, Field
 from .folder import RESULTS, STUDIES, Folder
 from .pages import Posted, as_link, folder_of, go_to, page, text_of
@@ -79,9 +77,7 @@ def _scored(folder: Folder, sheet: str, target: str, models: list[str]) -> dict[
             raise study.problem or InputError("Its readings cannot be reduced.")
         commands.append(command_line("reduce", file, *as_words(study.reducing), "--out", REDUCED_FILE))
         data, file, reading = study.reduction.columns, REDUCED_FILE, {}
-    given: list[str | Path] = [
-        name if name in FAMILIES else folder.file(RESULTS, name, MODEL_FILE).parent for name in models
-    ]
+    given = [name if name in FAMILIES else model_in(folder, name) for name in models]
     scores = score_table(data, target, given, **reading)
     named = [name if name in FAMILIES else f"{RESULTS}/{name}" for name in models]
     commands.append(command_line("score", file, *named, *as_words({**reading, "target": target})))

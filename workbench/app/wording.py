@@ -31,6 +31,7 @@ LABELS = {
     "leave-out": "Rows",
     "diameter": "Bore",
     "flow": "Flow",
+    "max-f-ratio": "Most friction",
     "temperature": "Temperature",
 }
 MEANING = "Meaning"

@@ -5,6 +5,7 @@ When stdin closes, because the user cancelled or the app is gone, it gives up it
 """
 
 import json
+import multiprocessing
 import os
 import queue
 import sys
@@ -41,6 +42,8 @@ class Line:
         self._is_closed = True
         self.orders.put(None)
         time.sleep(GRACE_SECONDS)
+        for helper in multiprocessing.active_children():  # those that fit the folds
+            helper.terminate()
         os._exit(1)
 
     def send(self, **event: Any) -> None:
