@@ -2,14 +2,16 @@
 
 from os import PathLike, fspath
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..data.catalogue import STUDIES, shipped_names
+from ..campaigns.spec import CampaignStudy, is_campaign, load_campaign
+from ..data.catalogue import CAMPAIGNS, STUDIES, shipped_names
 from ..export.wheel import build_wheel
 from ..physics import InputError
 from ..runtime import dumps
 from ..study import FitResult, Scheduler, Study, load_study
 from ..tracking.recording import Recording
+from .campaigns import conduct_campaign, prepare_campaign
 from .folders import check_free, write_folder
 from .outputs import ALWAYS_WRITTEN, REPORT, folder_files
 from .preparing import prepared
@@ -73,7 +75,7 @@ def run(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Ran:
-    """Run studies, each a TOML file or a shipped study's name, and package their models as a wheel.
+    """Run studies and campaigns, each a TOML file or a shipped study's name, and package their models as a wheel.
 
     With no study, all the shipped ones are run.
 
@@ -85,15 +87,15 @@ def run(
     scheduler: the address of a Dask cluster to fit on.
     progress: a function of (step, done, total). It may raise `workbench.Cancelled`; finished studies are kept.
     """
-    names = dict.fromkeys(map(fspath, studies)) or shipped_names(STUDIES)
+    names = dict.fromkeys(map(fspath, studies)) or [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)]
     changes = {"trials": trials, "seed": seed, "thorough": thorough or None}
-    loaded = [load_study(name, changes) for name in names]
+    loaded = [_load(name, changes) for name in names]
     out, workers = Path(out), Scheduler(jobs, scheduler)
     _check_before_fitting(loaded, out)
 
     results, models = [], []
     for study in loaded:
-        found = conduct(study, out / study.name, track, workers, progress, folder=folder, is_study=True)
+        found = _carry_out(study, out, track, workers, progress, folder)
         results += [Result.of(result) for result in found]
         models.append(model_of(found))
     name, content = build_wheel(models)
@@ -103,15 +105,38 @@ def run(
 
 def run_study(study_file: Path, out: Path, *, folder: Path, progress: Progress | None = None) -> None:
     """One study as the command `run` does it, tracked and on every core, but with no wheel."""
-    study = load_study(str(study_file))
-    conduct(study, out / study.name, True, Scheduler(), progress, folder=folder, is_study=True)
+    _carry_out(_load(str(study_file), {}), out, True, Scheduler(), progress, folder)
 
 
-def _check_before_fitting(studies: list[Study], out: Path) -> None:
+def _load(name: str, changes: dict[str, Any]) -> Study | CampaignStudy:
+    return load_campaign(name, changes) if is_campaign(name) else load_study(name, changes)
+
+
+def _carry_out(
+    study: Study | CampaignStudy,
+    out: Path,
+    track: bool,
+    scheduler: Scheduler,
+    progress: Progress | None,
+    folder: str | PathLike[str] | None,
+) -> list[FitResult]:
+    own = out / study.name
+    if isinstance(study, Study):
+        return conduct(study, own, track, scheduler, progress, folder=folder, is_study=True)
+    results = conduct_campaign(study, own, track=track, scheduler=scheduler, progress=progress, folder=folder).results
+    for result in results:
+        result.study = study.name
+    return results
+
+
+def _check_before_fitting(studies: list[Study | CampaignStudy], out: Path) -> None:
     """Refuse a fault of the last study before the first has taken its time."""
     folders = [study.name for study in studies] + [WHEELS]
     for study in studies:
         if folders.count(study.name) > 1:
             raise InputError(f"Two outputs would share {out / study.name}. Rename the study's file.")
-        prepared(study)
+        if isinstance(study, Study):
+            prepared(study)
+        else:
+            prepare_campaign(study)
         check_free(out / study.name, ALWAYS_WRITTEN)

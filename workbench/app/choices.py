@@ -7,16 +7,18 @@ from typing import Any
 
 from ..api.previewing import CAMPAIGN, GROUP, INPUT, TARGET, UNCERTAINTY, UNUSED, Preview, keys_of, likely_target
 from ..physics import FAMILIES, InputError
-from ..schema.glossary import QUANTITIES, quantity_named
+from ..schema.glossary import QUANTITIES
+from ..schema.readings import READINGS
 from .fields import amount, with_decimal_point
 
 Options = dict[str, Any]
 
 READING_KEYS = ("sheet", "encoding", "decimal")
 # The keys that a field sets as they are. None of them can name a file.
-TEXT_KEYS = ("form", "friction", "origin", "plain", "rig", "heat", "fluid", "exponent", *READING_KEYS)
+TEXT_KEYS = ("form", "friction", "origin", "plain", "rig", "heat", "fluid", *READING_KEYS)
 SWITCHES = ("robust", "keep_all", "thorough", "wilson")
-AVERAGED = ("T_wall",)  # a reading of which a rig has several
+AVERAGED = ("T_wall", "dT_wall")  # a reading of which a rig has several
+KNOWN = QUANTITIES | READINGS
 OVERRIDE = "!"  # after a unit, it takes the place of the sheet's own
 
 
@@ -32,15 +34,12 @@ def changed(options: Options, field: str, value: str, look: Callable[[], Preview
         options = _as_kind(options, value, look())
     elif field == "target":
         _set_role(options, value, TARGET, look())
+    elif field == "exponent":
+        options[field] = with_decimal_point(value)
     elif field == "pressure":
         options[field] = amount(value, "Pa")
-    elif field == "new_value":
-        name, equals, given = (part.strip() for part in value.partition("="))
-        if not (name and equals and given):
-            raise InputError("Write a name, an equals sign and the value, as in Pr = 5.4 or d = 16 mm.")
-        _set_value(options, quantity_named(name) or name, given)
     elif sort == "value":
-        _set_value(options, subject, value)
+        options.setdefault("define", {})[subject] = amount(value, KNOWN[subject].unit if subject in KNOWN else "")
     elif sort == "meaning":
         _set_meaning(options, subject, value, look())
     elif sort == "role":
@@ -67,10 +66,6 @@ def _without_empty(options: Options) -> Options:
         if value is not False and value not in ("", [], {}, None):
             kept[key] = value
     return kept
-
-
-def _set_value(options: Options, name: str, text: str) -> None:
-    options.setdefault("define", {})[name] = amount(text, QUANTITIES[name].unit if name in QUANTITIES else "")
 
 
 def _as_kind(options: Options, kind: str, study: Preview) -> Options:

@@ -97,6 +97,11 @@ def page(request: Request, template: str, status: int = 200, **values: Any) -> H
     return HTMLResponse(_templates.get_template(template).render(shared | values), status)
 
 
+def attachment(content: bytes, file_name: str, media_type: str) -> Response:
+    disposition = f"attachment; filename*=utf-8''{quote(file_name)}"
+    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
+
+
 def go_to(*parts: str, query: str = "") -> RedirectResponse:
     """After a POST, so that a reload does not repeat it."""
     return RedirectResponse(address(*parts) + query, 303)

@@ -20,7 +20,7 @@ from ..runtime.space import Input
 from .fields import Field, beside_its_field, first_upper, with_decimal_point
 from .folder import RESULTS, SHEETS, STUDIES, Folder, NotHere, study_of_result
 from .guards import STANDALONE_PAGE
-from .pages import folder_of, go_to, jobs_of, number, page
+from .pages import attachment, folder_of, go_to, jobs_of, number, page
 
 PAGES = ("report.html", "explorer.html")
 PICTURES = (".svg", ".png")
@@ -144,15 +144,10 @@ def _files_of(folder: Folder, name: str) -> dict[str, Path]:
     }
 
 
-def _attachment(content: bytes, file_name: str, media_type: str) -> Response:
-    disposition = f"attachment; filename*=utf-8''{quote(file_name)}"
-    return Response(content, media_type=media_type, headers={"Content-Disposition": disposition})
-
-
 @router.get("/{name}/export/{kind}")
 def export(request: Request, name: str, kind: str, correlation: bool = False) -> Response:
     file = export_file(folder_of(request).file(RESULTS, name, MODEL_FILE).parent, kind, correlation=correlation)
-    return _attachment(file.content, file.name, file.media_type)
+    return attachment(file.content, file.name, file.media_type)
 
 
 @router.get("/{name}/all.zip")
@@ -162,7 +157,7 @@ def everything(request: Request, name: str) -> Response:
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
         for file, path in _files_of(folder, name).items():
             archive.write(path, f"{name}/{file}")
-    return _attachment(packed.getvalue(), f"{name}.zip", "application/zip")
+    return attachment(packed.getvalue(), f"{name}.zip", "application/zip")
 
 
 @router.get("/{name}/files/{file:path}")

@@ -10,6 +10,7 @@ from ..api.command_text import as_words, command_line
 from ..api.previewing import Preview, data_of, preview
 from ..api.scoring import score_files, score_table
 from ..physics import FAMILIES, InputError
+from .choices import READING_KEYS
 from .fields import FAMILY_TITLES, Field
 from .folder import RESULTS, STUDIES, Folder
 from .pages import Posted, as_link, folder_of, go_to, page, text_of
@@ -17,7 +18,7 @@ from .results import model_in
 from .sheets import new_study, sent_file
 from .start import result_folders, study_names
 
-READING_KEYS = ("define", "unit", "ignore", "leave_out", "group", "where", "friction", "sheet", "encoding", "decimal")
+TABLE_KEYS = ("define", "unit", "ignore", "leave_out", "group", "where", "friction", *READING_KEYS)
 PUBLISHED_TARGETS = ("Nu", "f_darcy")
 REDUCED_FILE = "reduced.csv"
 
@@ -70,12 +71,20 @@ def _scored(folder: Folder, sheet: str, target: str, models: list[str]) -> dict[
     options, beside = folder.choices(sheet), folder.place(STUDIES)
     study: Preview = preview(options, beside)
     data: Any = data_of(options, beside)
-    reading = {key: options[key] for key in READING_KEYS if key in options}
+    reading = {key: options[key] for key in TABLE_KEYS if key in options}
     file, commands = options["data"].removeprefix("../"), []
-    if study.is_raw:
+    if study.reducing is not None:
         if study.reduction is None:
             raise study.problem or InputError("Its readings cannot be reduced.")
-        commands.append(command_line("reduce", file, *as_words(study.reducing), "--out", REDUCED_FILE))
+        commands.append(
+            command_line(
+                "reduce",
+                file,
+                *as_words(study.reducing | {key: options[key] for key in READING_KEYS if key in options}),
+                "--out",
+                REDUCED_FILE,
+            )
+        )
         data, file, reading = study.reduction.columns, REDUCED_FILE, {}
     given = [name if name in FAMILIES else model_in(folder, name) for name in models]
     scores = score_table(data, target, given, **reading)

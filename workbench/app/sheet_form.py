@@ -1,17 +1,19 @@
 """The fields of the sheet's page, from a study file's keys and from how the api reads the sheet under them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..api.previewing import CAMPAIGN, GROUP, INPUT, READING, TARGET, UNCERTAINTY, UNUSED, Preview
+from ..lab import RIG_NAMES, MissingReadings
 from ..schema.dataset import Described
-from ..schema.glossary import FLOW, GEOMETRY, QUANTITIES, RESULT
-from .choices import OVERRIDE, Options, columns_named
-from .fields import FAMILY_TITLES, Field, first_upper, usual_unit
+from ..schema.glossary import FLOW, GEOMETRY, QUANTITIES, RESULT, Quantity
+from ..schema.readings import ANNULUS, TEXT_READINGS
+from .choices import KNOWN, OVERRIDE, Options, columns_named
+from .fields import FAMILY_TITLES, FLUIDS, Field, first_upper, usual_unit
 from .pages import number
 from .wording import LABELS, MEANING, flags_in
 
@@ -24,6 +26,8 @@ FIT_ROLES = {
 }
 CAMPAIGN_ROLES = {READING: "Reading", INPUT: "Geometry", GROUP: "Tube name", UNUSED: "Not used"}
 QUANTITY_GROUPS = {FLOW: "Flow, fluid and heating", GEOMETRY: "Geometry", RESULT: "Results and what was measured"}
+OUTER_STREAM = "The outer stream of a double pipe"
+NEW_VALUE = "new_value"  # the menu that adds a field
 RIGS = {
     "friction": "Friction alone",
     "flux": "Uniform heat flux",
@@ -69,7 +73,11 @@ class SheetForm:
     def show_problem(self, message: str) -> None:
         """Beside the field that its advice names, if it names one."""
         names = [flag.replace("-", "_") for flag in flags_in(message)]
-        names += [f"unit:{column.header}" for column in self.columns if "unit" in names and column.header in message]
+        if "unit" in names:
+            mentioned = [
+                column for column in self.columns if re.search(rf"(?<!\w){re.escape(column.header)}(?!\w)", message)
+            ]
+            names += [column.unit.name for column in sorted(mentioned, key=lambda column: -len(column.header))]
         if cure := next(filter(None, map(self.named, names)), None):
             cure.error = message
         else:
@@ -86,28 +94,31 @@ class SheetForm:
             refused.value = typed
 
 
-def sheet_form(options: Options, study: Preview | None, worksheets: list[str]) -> SheetForm:
+def sheet_form(options: Options, study: Preview | None, worksheets: list[str], added: str = "") -> SheetForm:
     """`study` is None for a file that cannot be read yet."""
     form = SheetForm(reading=_reading_fields(options, worksheets))
     if study is None:
         return form
     form.columns = [_column_fields(column, options, study) for column in study.columns]
-    form.values = _value_fields(options, study)
+    form.values = _value_fields(options, study, added)
     if options.get("kind") == CAMPAIGN:
         _add_campaign_fields(form, options, study)
     else:
         _add_fit_fields(form, options, study)
-    if study.problem and not study.missing:
+    form.values.append(Field(NEW_VALUE, "Add a value", "", {"": "One for every row…", **_meanings(options)}))
+    if study.problem:
         form.show_problem(str(study.problem))
     return form
 
 
 def title_of(quantity: str) -> str:
-    return first_upper(re.sub(r"^(the|an?) ", "", QUANTITIES[quantity].title)) if quantity in QUANTITIES else quantity
+    return first_upper(re.sub(r"^(the|an?) ", "", KNOWN[quantity].title)) if quantity in KNOWN else quantity
 
 
-def _choice(options: Options, key: str, offered: dict[str, str] | None = None, **details: str) -> Field:
-    return Field(key, LABELS[key], str(options.get(key, "")), offered or {}, **details)  # type: ignore[arg-type]
+def _choice(
+    options: Options, key: str, offered: dict[str, str] | None = None, *, hint: str = "", placeholder: str = ""
+) -> Field:
+    return Field(key, LABELS[key], str(options.get(key, "")), offered or {}, hint=hint, placeholder=placeholder)
 
 
 def _switch(options: Options, key: str, hint: str = "") -> Field:
@@ -129,13 +140,13 @@ def _family_field(options: Options, study: Preview) -> Field:
     if offered[""].startswith("Automatic"):
         offered["none"] = "None: from the rows alone"
     offered |= FAMILY_TITLES
-    return _choice(options, "family", offered, hint="Its published correlations are the starting point.")
+    return _choice(options, "family", offered)
 
 
 def _plain_field(options: Options, study: Preview) -> Field:
     automatic = "Automatic" if "plain" in options else f"Automatic: {study.plain or 'none found'}"
     offered = {"": automatic, "none": "None: use the textbook tube"} | {tube: tube for tube in study.tubes}
-    return _choice(options, "plain", offered, hint="Nu/Nu₀, f/f₀ and the gain are taken against it.")
+    return _choice(options, "plain", offered)
 
 
 def _friction_fields(options: Options, study: Preview) -> list[Field]:
@@ -162,46 +173,76 @@ def _add_fit_fields(form: SheetForm, options: Options, study: Preview) -> None:
 
 
 def _add_campaign_fields(form: SheetForm, options: Options, study: Preview) -> None:
-    form.main = [*_friction_fields(options, study), _plain_field(options, study), _family_field(options, study)]
-    form.more = [_choice(options, "origin", ORIGINS)]
+    form.main = [_plain_field(options, study), _family_field(options, study)]
+    form.more = [_choice(options, "origin", ORIGINS), _switch(options, "keep_all")]
+    if study.reducing is None:
+        form.main[:0] = _friction_fields(options, study)
+        return
+    rig = study.reduction.rig if study.reduction else ""
+    automatic = f"Automatic: {RIGS.get(rig, rig).lower()}" if rig and "rig" not in options else "Automatic"
+    of_the_rig = [_choice(options, "rig", {"": automatic} | {name: RIGS.get(name, name) for name in RIG_NAMES})]
+    has_annulus = any(str(column.quantity).endswith(ANNULUS) for column in study.columns)
+    if has_annulus or options.get("wilson"):
+        of_the_rig.append(_switch(options, "wilson", "Finds the tube's Nu with no wall temperature."))
+    if options.get("wilson"):
+        of_the_rig.append(_choice(options, "exponent", placeholder="Fitted, or such as 0.8"))
+    is_stated = any(column.quantity == "fluid" for column in (*study.columns, *study.constants))
+    fluid = _choice(options, "fluid", placeholder="As the sheet says" if is_stated else "Water, or name another")
+    fluid.suggestions = FLUIDS
+    form.main[:0] = [*of_the_rig, fluid]
+    form.more[:0] = [
+        _choice(options, "heat", HEAT),
+        _choice(options, "pressure", placeholder="The sheet's, or else 1 atm"),
+    ]
+    errors = options.get("error", {})
+    read = [name for name in (study.reduction.readings if study.reduction else ()) if name not in TEXT_READINGS]
+    form.instruments = [
+        Field(f"error:{name}", title_of(name), str(errors.get(name, ""))) for name in dict.fromkeys([*read, *errors])
+    ]
 
 
-def _value_fields(options: Options, study: Preview) -> list[Field]:
-    """What is missing, what the user has given, and what the sheet states above its table."""
+def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
+    """What the sheet states above its table, what the user has given or `added` a field for, and what is missing."""
     keys = {column.key for column in study.columns}
-    given = options.get("define", {})
     fields = {}
     for constant in study.constants:
         stated = f"{number(constant.values.tolist()[0], 6)} {constant.decision.unit}".strip()
         name = constant.quantity or constant.decision.name
-        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"{stated}, from the sheet")
-    for name, value in given.items():
+        if name != "fluid":
+            fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"{stated}, as stated")
+    for name, value in options.get("define", {}).items():
         if keys.isdisjoint(columns_named(options, name)):
             fields[name] = Field(f"value:{name}", title_of(name), str(value))
-    for name in study.missing:
-        unit = usual_unit(QUANTITIES[name].unit) if name in QUANTITIES else ""
-        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"With its unit, such as {unit}" * bool(unit))
-        fields[name].error = f"This is needed. Type it here, or choose it as a column's “{MEANING}”."
-    fields.pop("fluid", None) if options.get("kind") == CAMPAIGN else None
+    for name in (name for name in (*study.missing, added) if name in KNOWN and name not in fields):
+        unit = usual_unit(KNOWN[name].unit)
+        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"With a unit: {unit}" if unit else "")
+        if isinstance(study.problem, MissingReadings) and name != added:
+            fields[name].error = f"Needed. Type it here, or choose it as a column's “{MEANING}”."
     return list(fields.values())
 
 
-def _meanings() -> dict[str, dict[str, str]]:
-    groups: dict[str, dict[str, str]] = {title: {} for title in QUANTITY_GROUPS.values()}
-    for name, quantity in QUANTITIES.items():
-        if quantity.role in QUANTITY_GROUPS and not quantity.is_sort:
-            groups[QUANTITY_GROUPS[quantity.role]][name] = title_of(name)
-    return {title: dict(sorted(group.items(), key=lambda item: item[1])) for title, group in groups.items()}
+def _menu_of(quantities: Mapping[str, Quantity]) -> dict[str, dict[str, str]]:
+    menu: dict[str, dict[str, str]] = {title: {} for title in (*QUANTITY_GROUPS.values(), OUTER_STREAM)}
+    for name in sorted(quantities, key=title_of):
+        if quantities[name].role in QUANTITY_GROUPS and not quantities[name].is_sort:
+            menu[OUTER_STREAM if name.endswith(ANNULUS) else QUANTITY_GROUPS[quantities[name].role]][name] = title_of(
+                name
+            )
+    return {title: group for title, group in menu.items() if group}
 
 
-MEANINGS = _meanings()
+def _meanings(options: Options) -> dict[str, dict[str, str]]:
+    return RIG_MEANINGS if options.get("kind") == CAMPAIGN else FIT_MEANINGS
+
+
+FIT_MEANINGS, RIG_MEANINGS = _menu_of(QUANTITIES), _menu_of(KNOWN)
 
 
 def _column_fields(column: Described, options: Options, study: Preview) -> ColumnFields:
     key, is_text = column.key, column.values.dtype == object
     chosen = next((name for name in options.get("define", {}) if key in columns_named(options, name)), "")
     as_read = title_of(column.quantity) if column.quantity else "A label" if is_text else "A quantity of your own"
-    meanings = {"": "Back to the first guess" if chosen else as_read, **MEANINGS}
+    meanings = {"": "Back to the first guess" if chosen else as_read, **_meanings(options)}
     unit = str(options.get("unit", {}).get(key, column.decision.unit)).rstrip(OVERRIDE)
     roles = CAMPAIGN_ROLES if options.get("kind") == CAMPAIGN else FIT_ROLES
     return ColumnFields(

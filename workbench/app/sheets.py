@@ -4,23 +4,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from fastapi import APIRouter, Request
 from starlette.datastructures import FormData, UploadFile
 from starlette.responses import Response
 
 from ..api.command_text import as_words, command_line
 from ..api.inspecting import worksheets
-from ..api.previewing import CAMPAIGN, Preview, data_of, likely_job, preview, read_sheet
+from ..api.previewing import CAMPAIGN, Preview, data_of, likely_job, likely_target, preview, read_sheet
 from ..api.repeating import toml_text
-from ..data.catalogue import STUDIES as EXAMPLES
+from ..data.catalogue import read_toml
 from ..physics import InputError
+from ..runtime.rows import as_lists
 from ..tables.replacing import write_whole
+from ..tables.writing import csv_bytes
 from .choices import OVERRIDE, READING_KEYS, Options, changed
 from .folder import RUNNING, SHEETS, STUDIES, Folder, safe_stem, study_of_result
 from .guards import MAX_UPLOAD_BYTES, TOO_LARGE
-from .pages import Posted, folder_of, go_to, jobs_of, page, text_of
+from .pages import Posted, attachment, folder_of, go_to, jobs_of, page, text_of
 from .plot import lay_out
-from .sheet_form import SheetForm, sheet_form
+from .sheet_form import NEW_VALUE, SheetForm, sheet_form
 from .start import examples, result_folders, start_page_with
 from .wording import flags_in
 
@@ -58,12 +61,13 @@ def sent_file(folder: Folder, form: FormData, source: str) -> tuple[str, bytes]:
     return name, content
 
 
-def new_study(folder: Folder, file_name: str, content: bytes) -> str:
+def new_study(folder: Folder, file_name: str, content: bytes, one_column: bool = False) -> str:
     """Keep a sheet with a study file of first guesses, and give the study's name."""
     sheet = folder.add_sheet(file_name, content)
     options = {"data": f"../{SHEETS}/{sheet.name}"}
     try:
-        options |= likely_job(read_sheet(options, folder.place(STUDIES))[1])
+        read = read_sheet(options, folder.place(STUDIES))[1]
+        options |= {"target": likely_target(read)} if one_column else likely_job(read)
     except InputError as error:
         if set(READING_KEYS).isdisjoint(flags_in(str(error))):  # no choice on its page could make it a table
             sheet.unlink()
@@ -74,10 +78,10 @@ def new_study(folder: Folder, file_name: str, content: bytes) -> str:
 def _open_example(folder: Folder, name: str) -> str:
     if name not in (known := examples()):
         raise InputError("There is no such example.")
-    options = known[name]
+    options = read_toml(known[name])
     if isinstance(options.get("target"), list):
         options["target"] = options["target"][0]
-    if isinstance(data := data_of(options, EXAMPLES), Path):
+    if isinstance(data := data_of(options, known[name].parent), Path):
         options["data"] = f"../{SHEETS}/{folder.add_sheet(data.name, data.read_bytes()).name}"
     return folder.add_file(STUDIES, safe_stem(name), ".toml", toml_text(options).encode()).stem
 
@@ -99,11 +103,13 @@ def change(request: Request, name: str, posted: Posted) -> Response:
     folder = folder_of(request)
     before, beside = folder.choices(name), folder.place(STUDIES)
     field, value = str(posted.get("field", "")), text_of(posted, "value")
+    if field == NEW_VALUE:
+        return _sheet_page(request, name, before, *_look(folder, before, added=value))
     try:
         options = changed(before, field, value, partial(preview, before, beside))
         options = _with_a_job(options, beside, must_read=field not in READING_KEYS)
     except InputError as error:
-        study, form = _look(folder, before)
+        study, form = _look(folder, before, added=field.removeprefix("value:") if field.startswith("value:") else "")
         form.show_refusal(field, value, str(error).replace(value + OVERRIDE, value) if value else str(error))
         return _sheet_page(request, name, before, study, form, status=400)
     write_whole(folder.study_file(name), toml_text(options).encode())
@@ -133,7 +139,26 @@ def run(request: Request, name: str) -> Response:
     return go_to("results", jobs.submit(name).name)
 
 
-def _look(folder: Folder, options: Options) -> tuple[Preview | None, SheetForm]:
+@router.get("/{name}/reduced.csv")
+def reduced_rows(request: Request, name: str) -> Response:
+    return attachment(_reduced(folder_of(request), name), f"{name}-reduced.csv", "text/csv")
+
+
+@router.post("/{name}/reduced")
+def go_on_with_reduced_rows(request: Request, name: str) -> Response:
+    """They become a sheet of their own, so that any one result can be fitted."""
+    folder = folder_of(request)
+    return go_to(SHEETS, new_study(folder, f"{name}-reduced.csv", _reduced(folder, name), one_column=True))
+
+
+def _reduced(folder: Folder, name: str) -> bytes:
+    study = preview(folder.choices(name), folder.place(STUDIES))
+    if study.reduction is None:
+        raise study.problem or InputError("This sheet holds results already.")
+    return csv_bytes(as_lists(study.reduction.columns))
+
+
+def _look(folder: Folder, options: Options, added: str = "") -> tuple[Preview | None, SheetForm]:
     beside = folder.place(STUDIES)
     data = data_of(options, beside)
     names = worksheets(data) if isinstance(data, Path) and data.is_file() else []
@@ -143,7 +168,7 @@ def _look(folder: Folder, options: Options) -> tuple[Preview | None, SheetForm]:
         form = sheet_form(options, None, names)
         form.show_problem(str(error))
         return None, form
-    return study, sheet_form(options, study, names)
+    return study, sheet_form(options, study, names, added)
 
 
 def _sheet_page(
@@ -177,7 +202,7 @@ def _sheet_page(
 def _page_of_rows(study: Preview, asked: str) -> dict[str, Any]:
     count = len(study.sheet)
     first = min(int(asked[:9]), count - 1) if asked.isascii() and asked.isdigit() else 0
-    shown = study.sheet.take(slice(first, first + ROWS_A_PAGE))  # type: ignore[arg-type]
+    shown = study.sheet.take(np.arange(first, min(first + ROWS_A_PAGE, count)))
     columns = [column for column in shown.columns if not column.is_constant]
     cells = zip(*(column.as_read() for column in columns), strict=True)
     return {
@@ -192,12 +217,8 @@ def commands_of(name: str, options: Options) -> list[str]:
     """The study as one command, where flags can say all of it, and as its file."""
     from_file = command_line("run", f"{STUDIES}/{name}.toml")
     flags = {key: value for key, value in options.items() if key not in ("kind", "title", "data")}
-    if (
-        "caution" in flags
-        or isinstance(flags.get("target"), list)
-        or flags.keys().isdisjoint({"target"})
-        and "kind" not in options
-    ):
+    has_one_job = "kind" in options or isinstance(options.get("target"), str)
+    if "caution" in flags or not has_one_job:
         return [from_file]
     data = options["data"].removeprefix("../")
     return [command_line(options.get("kind", "fit"), data, *as_words(flags)), from_file]

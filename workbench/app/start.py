@@ -1,14 +1,14 @@
 """The first page: a new sheet, an example, or earlier work."""
 
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from fastapi import APIRouter, Request
 from starlette.responses import Response
 
 from ..api.command_text import command_line
-from ..data.catalogue import STUDIES as EXAMPLES
-from ..data.catalogue import read_toml, shipped_names
+from ..data.catalogue import CAMPAIGNS, read_toml, shipped_names
+from ..data.catalogue import STUDIES as SHIPPED_STUDIES
 from ..runtime import MODEL_FILE
 from .folder import RESULTS, STUDIES, Folder, study_of_result
 from .pages import folder_of, jobs_of, page
@@ -25,10 +25,9 @@ class Work(NamedTuple):
     interrupted: bool = False
 
 
-def examples() -> dict[str, dict[str, Any]]:
-    """The shipped studies' keys by their names, with the campaigns first."""
-    found = {name: read_toml(EXAMPLES / f"{name}.toml") for name in shipped_names(EXAMPLES)}
-    return dict(sorted(found.items(), key=lambda item: "kind" not in item[1]))
+def examples() -> dict[str, Path]:
+    """The shipped study files by their names, with the campaigns first."""
+    return {name: place / f"{name}.toml" for place in (CAMPAIGNS, SHIPPED_STUDIES) for name in shipped_names(place)}
 
 
 def study_names(folder: Folder) -> list[str]:
@@ -70,7 +69,7 @@ def start_page_with(request: Request, errors: dict[str, str] | None = None, cell
         400 if errors else 200,
         errors=errors or {},
         cells=cells,
-        examples=examples(),
+        examples={name: read_toml(path).get("title", name) for name, path in examples().items()},
         work=_earlier_work(folder, jobs_of(request).interrupted()),
         loose_sheets=folder.loose_sheets(),
         root=str(folder.root),
