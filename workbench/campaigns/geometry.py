@@ -40,14 +40,8 @@ def find_geometry(
     if family_name and family_name != "none":
         family = find_family(family_name)
     elif not (family_name or wishes.inputs):
-        family = _family_named_in(texts, table, wishes)
-        notes.append(
-            f"The sheet's words and columns are those of the family {family.name}, so the model starts from its "
-            "published correlations. Choose another with --family, or --family none."
-            if family
-            else "The sheet names no family that is known here, so the model rests on these rows alone. "
-            "If the inserts belong to one, give --family."
-        )
+        family, note = _family_named_in(texts, table, wishes)
+        notes.append(note)
     chosen = [x for x in survey.inputs if x.quantity not in ("Re", "Pr")]
     if family:
         leading = _ratios(table, wishes, family_inputs(family, family.geometry), family)
@@ -70,19 +64,27 @@ def _ratios(table: Table, wishes: Wishes, needs: Sequence[Input], family: Family
     return list(bind(table, replace(wishes, target=None, inputs=(), family=family, needs=needs)).inputs)
 
 
-def _family_named_in(texts: Sequence[str], table: Table, wishes: Wishes) -> Family | None:
-    """Of the families whose inputs the table has, the one that its words name most often."""
+def _family_named_in(texts: Sequence[str], table: Table, wishes: Wishes) -> tuple[Family | None, str]:
+    """Of the families whose inputs the table has, the one that its words name most often. And a note that says so."""
     words = [fold(word) for text in texts for word in words_of(text)]
     counts = {}
     for name, stems in WORDS_OF_FAMILY.items():
-        family, starts = FAMILIES[name], tuple(map(fold, stems.split()))
-        if count := sum(word.startswith(starts) for word in words):
-            try:
-                _ratios(table, wishes, family_inputs(family, family.geometry), family)
-            except InputError:
-                continue
-            counts[name] = count
-    return FAMILIES[max(counts, key=counts.__getitem__)] if counts else None
+        starts = tuple(map(fold, stems.split()))
+        counts[name] = sum(word.startswith(starts) for word in words)
+    reasons = []
+    for name in sorted(filter(counts.get, counts), key=lambda name: -counts[name]):
+        family = FAMILIES[name]
+        try:
+            _ratios(table, wishes, family_inputs(family, family.geometry), family)
+        except InputError as error:
+            reasons.append(f"Its words suggest {name}, but: {error}")
+            continue
+        return family, (
+            f"The sheet's words and columns are those of the family {name}, so the model starts from its published "
+            "correlations. Choose another with --family, or --family none."
+        )
+    cure = reasons[0] if reasons else "If the inserts belong to one, give --family."
+    return None, f"No family fits the sheet, so the model rests on these rows alone. {cure}"
 
 
 def _available_ratios(table: Table, wishes: Wishes, chosen: Sequence[Variable]) -> list[Variable]:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from ..lab.baseline_of_fit import flow_numbers
-from ..lab.baseline_rows import Measured, PlainRows, find_plain_rows, tube_codes, tube_labels
+from ..lab.baseline_rows import Measured, PlainRows, find_plain_rows, names_plain_tube, tube_codes, tube_labels
 from ..physics import PIPE, Family, InputError
-from ..schema import Dataset, Variable, Wishes, bind
+from ..schema import DEFINE_HINT, Dataset, Variable, Wishes, bind
 from ..schema.glossary import FLOW, FRICTION_FACTORS, GEOMETRY, RESULT
 from ..schema.units import convert
 from ..tables.cells import to_cell
@@ -19,6 +19,7 @@ from ..tables.table import Column, Table
 from .geometry import find_geometry
 from .spec import RIG_OPTIONS, CampaignSpec
 
+FLOW_READINGS = {"mass_flow", "volume_flow", "velocity", "collected_volume", "collected_mass"}
 NEAR = 1.5  # a plain tube within this factor of Darcy's or of Fanning's friction factor says which a column holds
 
 
@@ -114,6 +115,8 @@ def holds_results(table: Table, spec: CampaignSpec) -> bool:
     except InputError:  # as for T_wall=T2,T3, which only a reduction understands
         return False
     has_heat, has_friction = bool(found & {"Nu", "j"}), bool(found & set(FRICTION_FACTORS))
+    if not found & FLOW_READINGS:
+        return has_heat or has_friction or "Re" in found
     lacks_a_result = (not has_heat and "T_wall" in found) or (not has_friction and {"dp", "d"} <= found)
     return "Re" in found and (has_heat or has_friction) and not lacks_a_result
 
@@ -147,6 +150,13 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Any) -> CampaignRows:
     warnings += _unusable(measured, survey)
 
     plain = find_plain_rows(survey, measured, spec.plain)
+    if all(map(names_plain_tube, tube_labels(survey))):
+        raise InputError(
+            f"{sheet.source} has only a plain tube, and a campaign needs an insert. To check that tube against the "
+            "standard correlations, use `workbench score`, after `workbench reduce` if the sheet holds readings."
+        )
+    if "Nu" in results and not (flow.Pr > 0).any() and not (plain.rows & measured.has("Nu")).any():
+        raise InputError(f"{sheet.source} has no plain tube's Nu, and the standard one needs Pr. Add it, as in Pr=0.71.")
     texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns)]
     texts += sorted(set(tube_labels(survey)))
     geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
@@ -187,14 +197,18 @@ def _with_Re(inputs: list[str] | None) -> list[str]:
 
 def _targets(found: set[str | None], spec: CampaignSpec, source: str) -> dict[str, str]:
     """The name to ask the table for, for each of "Nu" and "f_darcy" that it has."""
+    if "Re" not in found:
+        raise InputError(f"{source} has neither Re nor a flow from which Re would follow. {DEFINE_HINT}")
     targets = {}
     if heat := next((name for name in ("Nu", "j") if name in found), None):
         targets["Nu"] = heat
     if friction := next((name for name in ("f_darcy", "f_fanning", "f") if name in found), None):
         targets["f_darcy"] = f"f_{spec.friction}" if friction == "f" and spec.friction else friction
     if not targets:
-        hint = " With no wall temperature, --wilson finds the tube's Nu." if "UA" in found else ""
-        raise InputError(f"{source} gives neither Nu nor a friction factor.{hint}")
+        cure = "Name their columns, as in Nu=COLUMN and f_darcy=COLUMN. Ratios alone are for `workbench fit`."
+        if "UA" in found:
+            cure = "With no wall temperature, --wilson finds the tube's Nu."
+        raise InputError(f"{source} gives neither Nu nor a friction factor. {cure}")
     return targets
 
 

@@ -20,7 +20,7 @@ COST_OF_A_BEND, COST_OF_A_SLOPE = 9.0, 4.0  # in chi-square: three and two stand
 SLIP = 0.15  # a row this far, and five times the scatter, from its regime's line is taken for a mistake
 SETTLED_LAMINAR, SETTLED_TURBULENT = 1800.0, 5000.0  # between these, a real tube may be in either regime
 STEEPEST_LAMINAR = 0.4  # developing laminar Nu goes as (Re Pr)^(1/3) or so
-REACH = 1.3  # in Re: how soon an offset that was measured in transition gives way to the settled one
+REACH = 1.15  # in Re: how soon an offset that was measured in transition gives way to the settled one
 
 
 class MeasuredBaseline(NamedTuple):
@@ -72,14 +72,11 @@ def measure_baseline(
     if graetz_exponent:
         logs = logs - graetz_exponent * _laminar_share(Re) * np.log(Pr / np.sqrt(Pr.min() * Pr.max()))
 
-    def position(at: np.ndarray) -> np.ndarray:  # along which the runtime interpolates
-        return np.log(at if is_heat else smooth_power_number(at))
-
-    knots = _knots(Re, position(Re), logs, scatter)
-    levels, half_widths = _fit_levels(position(knots), position(Re), logs, scatter)
+    knots = _knots(Re, logs, scatter, is_heat)
+    levels, half_widths = _fit_levels(_position(knots, is_heat), _position(Re, is_heat), logs, scatter)
 
     def on_line(at: float) -> _Knot:
-        here, there = position(np.array(at)), position(knots)
+        here, there = _position(np.array(at), is_heat), _position(knots, is_heat)
         return _Knot(float(np.interp(here, there, levels)), float(np.interp(here, there, half_widths)))
 
     line = {at: on_line(at) for at in (*knots, *_last_and_first_settled(Re))}
@@ -130,6 +127,11 @@ def _graetz_exponent(Re: np.ndarray, Pr: np.ndarray, logs: np.ndarray) -> float:
     return float(np.clip(np.polyfit(x, y, 1)[0], 0.0, STEEPEST_LAMINAR))
 
 
+def _position(Re: np.ndarray, is_heat: bool) -> np.ndarray:
+    """The coordinate along which the runtime interpolates an offset."""
+    return np.log(Re if is_heat else smooth_power_number(Re))
+
+
 def _design(knots: np.ndarray, x: np.ndarray) -> np.ndarray:
     """The weight of each knot's level in the broken line's value at each x."""
     return np.array([np.interp(x, knots, unit) for unit in np.eye(len(knots))]).T
@@ -140,24 +142,38 @@ def _misfit(knots: np.ndarray, x: np.ndarray, y: np.ndarray) -> float:
     return float(np.sum((y - design @ np.linalg.lstsq(design, y, rcond=None)[0]) ** 2))
 
 
-def _knots(Re: np.ndarray, x: np.ndarray, logs: np.ndarray, scatter: float) -> np.ndarray:
-    """Start with a knot at each measured Re, and drop those that the rows can do without."""
+def _knots(Re: np.ndarray, logs: np.ndarray, scatter: float, is_heat: bool) -> np.ndarray:
+    """The fewest knots that describe the rows: at the pipe's own kinks if those will do, or else at measured Re."""
+    x = _position(Re, is_heat)
+
+    def chi_square(knots: list[float]) -> float:
+        return _misfit(_position(np.array(knots), is_heat), x, logs) / scatter**2
+
+    def pruned(knots: list[float]) -> list[float]:
+        while len(knots) > 1:
+            best = min([knots[:i] + knots[i + 1 :] for i in range(1, len(knots) - 1)] or [knots[:1]], key=chi_square)
+            cost = chi_square(best) - chi_square(knots)
+            if len(knots) <= MOST_KNOTS and cost > (COST_OF_A_BEND if len(best) > 1 else COST_OF_A_SLOPE):
+                break
+            knots = best
+        return knots
+
+    measured = _distinct(Re)
+    first, last = measured[0], measured[-1]
+    kinks = (pipe.LAMINAR_END, pipe.TURBULENT_START if is_heat else pipe.TURBULENT_FRICTION_START)
+    standard = [first, *(kink for kink in kinks if first < kink < last), last]
+    starts = [standard, measured] if len(measured) > len(standard) else [measured]
+    return np.array(min(map(pruned, starts), key=lambda knots: chi_square(knots) + COST_OF_A_BEND * len(knots)))
+
+
+def _distinct(Re: np.ndarray) -> list[float]:
+    """The measured Re, rising, less those that are close to the one before."""
     spacing = max(SAME_RE, np.log(Re.max() / Re.min()) / (2 * MOST_KNOTS))
-    order = np.argsort(Re)
-    rows = [order[0]]
-    for row in order:
-        if np.log(Re[row] / Re[rows[-1]]) > spacing:
-            rows.append(row)
-    if len(rows) > 1:
-        rows[-1] = order[-1]
-    while len(rows) > 1:
-        choices = [rows[:i] + rows[i + 1 :] for i in range(1, len(rows) - 1)] or [rows[:1]]
-        best = min(choices, key=lambda kept: _misfit(x[kept], x, logs))
-        cost = (_misfit(x[best], x, logs) - _misfit(x[rows], x, logs)) / scatter**2
-        if len(rows) <= MOST_KNOTS and cost > (COST_OF_A_BEND if len(best) > 1 else COST_OF_A_SLOPE):
-            break
-        rows = best
-    return Re[rows]
+    kept = [float(Re.min())]
+    for at in np.sort(Re):
+        if np.log(at / kept[-1]) > spacing:
+            kept.append(float(at))
+    return [*kept[:-1], float(Re.max())] if len(kept) > 1 else kept
 
 
 def _fit_levels(knots: np.ndarray, x: np.ndarray, y: np.ndarray, scatter: float) -> tuple[np.ndarray, np.ndarray]:
