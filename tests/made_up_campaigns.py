@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import fluids
 import ht
 import numpy as np
 import pandas as pd
@@ -11,11 +10,12 @@ from scipy.optimize import brentq
 
 
 def turbulent_friction(Re):
-    return fluids.friction.Colebrook(float(Re), 0.0)
+    """Petukhov's."""
+    return (0.79 * np.log(Re) - 1.64) ** -2
 
 
 def turbulent_nusselt(Re, Pr):
-    return ht.turbulent_Gnielinski(Re, Pr, (0.79 * np.log(Re) - 1.64) ** -2)
+    return ht.turbulent_Gnielinski(Re, Pr, turbulent_friction(Re))
 
 
 def through_transition(Re, laminar, turbulent, start, end):

@@ -1,7 +1,7 @@
 """Write made-up-coils.csv: invented readings of a plain tube and six wire coils, heated electrically, in water.
 
 The coils follow the turbulent equations of García, Vicente and Viedma (2005), with a weak effect of the wire's
-diameter on Nu added. The heater loses 4%. The whole rig reads Nu 5% high and friction 3% low, each coil has its
+diameter on Nu added. The heater loses 2%. The whole rig reads Nu 5% high and friction 3% low, each coil has its
 own error of 1.5%, and every instrument has noise.
 """
 
@@ -12,7 +12,7 @@ from CoolProp.CoolProp import PropsSI
 
 BORE, LENGTH = 0.018, 1.6  # m
 COILS = [(22, 1.3), (22, 1.8), (32, 1.3), (32, 1.8), (46, 1.3), (46, 1.8)]  # pitch and wire, in mm
-VOLTAGE, CURRENT, HEATER_LOSS = 200.0, 12.0, 0.04
+VOLTAGE, CURRENT, HEATER_LOSS = 220.0, 16.0, 0.02
 NU_BIAS, F_BIAS, COIL_ERROR = 1.05, 0.97, 0.015
 HEADER = """Made-up example: wire coils in a heated tube. Nothing here was measured.
 d = 18 mm

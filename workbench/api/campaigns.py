@@ -21,9 +21,9 @@ from ..study import Scheduler
 from ..tracking.recording import Recording
 from .folders import check_free, write_folder
 from .keywords import checks_keywords
-from .lab import reduce_sheet
 from .preparing import Task
 from .progress import Progress, announce, counter
+from .reducing import reduce_sheet
 from .stored import CANDIDATES
 from .studies import data_name, fit_tasks, folder_name
 

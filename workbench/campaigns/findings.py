@@ -8,8 +8,10 @@ from ..formula.symbols import SYMBOLS
 from ..lab.baseline_rows import TITLES
 from ..physics import pipe
 from .literature import PREFIX
-from .ratios import REPEATS, SCATTER
+from .ratios import OF_ONE_ROW
 from .result import CampaignResult
+
+NO_INSTRUMENT = {*OF_ONE_ROW, "heat balance", "Wilson fit"}
 
 
 def figure(value: float, digits: int = 3) -> str:
@@ -89,7 +91,7 @@ def _uncertainty_of_a_mean(campaign: CampaignResult, tube: dict[str, Any]) -> tu
     ratios, rows = campaign.plan.ratios, campaign.plan.rows
     own = (rows.tubes == tube["tube"]) & np.isfinite(ratios.uncertainty("R3"))
     variances = {source: np.mean(effect[own] ** 2) for source, effect in ratios.effects["R3"].items()}
-    scatter = sum(variances.pop(source, 0.0) for source in (SCATTER, REPEATS)) / own.sum()
+    scatter = sum(variances.pop(source, 0.0) for source in OF_ONE_ROW) / own.sum()
     return tube["R3"] * np.sqrt(scatter), tube["R3"] * np.sqrt(sum(variances.values()))
 
 
@@ -135,7 +137,7 @@ def how_far_to_trust(campaign: CampaignResult) -> list[str]:
     total = campaign.budget[-1]
     sizes = [f"{figure(total[name], 2)}% in {symbol(name)}" for name in campaign.ratio_names if total[name]]
     sources = "its scatter" + (" and the plain tube's curve" if campaign.plan.plain_tube.is_measured else "")
-    if any(rows.contributions(output) for output in rows.outputs):
+    if any(rows.contributions(output).keys() - NO_INSTRUMENT for output in rows.outputs):
         basis = f"That is from {sources}, and from the part of the instruments' errors that does not cancel."
     elif rows.stated:
         basis = "That takes the sheet's own uncertainties in full, as it does not say how much the plain tube shares."

@@ -12,7 +12,7 @@ from ..scoring.scores import CONFIDENCE, mean_with_interval
 from .rows import CampaignRows, table_of
 
 KEYS = ("model", "rows", "rows_in_range", "mape", "offset", "offset_low", "offset_high", "coverage", "source")
-STANDARDS = {"Nu": "Gnielinski's", "f_darcy": "Colebrook's for a smooth pipe"}
+STANDARDS = {"Nu": "Gnielinski's", "f_darcy": "Petukhov's"}
 LAMINAR_STANDARDS = {"Nu": f"the fully developed {pipe.LAMINAR_NU}", "f_darcy": "64/Re"}
 PREFIX = {"Nu": "Nu", "f_darcy": "f"}
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..lab.baseline_rows import TITLES, BaselineFromRows, baseline_from_rows
-from ..physics import InputError
+from ..physics import InputError, pipe
 from ..runtime.baseline import PlainTube
 from ..study import FitSpec, prepare
 from ..study.planning import plan
@@ -90,8 +90,8 @@ def _on_the_baseline(
             if found.baseline is None:
                 warnings.append(f"The plain tube has no {TITLES[output]}. That ratio is {standard}.")
     if "Nu" in baselines:
-        is_laminar = rows.inserts & rows.measured.has("Nu") & (rows.measured.Re < 2300)
-        if is_laminar.any() and not np.any(rows.measured.Re[baselines["Nu"].rows] < 2300):
+        is_laminar = rows.inserts & rows.measured.has("Nu") & (rows.measured.Re < pipe.LAMINAR_END)
+        if is_laminar.any() and not np.any(rows.measured.Re[baselines["Nu"].rows] < pipe.LAMINAR_END):
             warnings.append(
                 f"{is_laminar.sum()} rows are at a laminar Re, where no plain tube was measured. Their Nu/Nu0 is "
                 "against fully developed flow with no buoyancy. A real plain tube often has two or three times that "

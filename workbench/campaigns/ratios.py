@@ -11,14 +11,21 @@ import numpy as np
 
 from ..lab.baseline import NORMAL_90
 from ..lab.baseline_rows import BaselineFromRows
+from ..physics import pipe
 from ..physics.correlation import outside
 from ..physics.family import enhancement
 from ..runtime.baseline import PlainTube
 from .rows import CampaignRows
 
-SCATTER, CURVE, STATED, REPEATS = "scatter of a row", "plain tube's curve", "stated in the sheet", "repeats"
+SCATTER, CURVE, STATED = "scatter of a row", "plain tube's curve", "stated in the sheet"
+OF_ONE_ROW = (SCATTER, "repeats", "scatter of UA")  # the last two are a reduction's
 STEP = 0.01
 REACH = 0.1  # in ln Re: how far a tube's friction curve is continued to meet a row of heat transfer
+R3_BEYOND = (
+    "at equal pumping power the plain tube runs beyond its rows, so for R3 it follows the standard correlation at its "
+    "measured offset"
+)
+IN_TRANSITION = "the plain tube is compared in its transition, where it is less certain than the uncertainties say"
 
 Effects = dict[str, np.ndarray]  # by their source
 
@@ -46,7 +53,7 @@ def ratios_of(rows: CampaignRows, baselines: dict[str, BaselineFromRows], plain_
         if used.any():
             order = np.argsort(Re[used])
             for source, own in rows.contributions(output).items():
-                if source != REPEATS:
+                if source not in OF_ONE_ROW:
                     found[source] = own - np.interp(np.log(at), np.log(Re[used])[order], own[used][order])
             width = plain_tube.nusselt_half_width(at, Pr) if output == "Nu" else plain_tube.friction_half_width(at)
             found[CURVE] = width / NORMAL_90
@@ -60,6 +67,7 @@ def ratios_of(rows: CampaignRows, baselines: dict[str, BaselineFromRows], plain_
         effects["f_ratio"] = against_plain("f_darcy", Re)
     for flag in plain_tube.range_flags(Re, Pr if "Nu" in values else None):
         notes[flag.message] = flag.rows & rows.inserts
+    notes[IN_TRANSITION] = rows.inserts & _in_transition(Re)
     if "Nu" in values and "f_darcy" in values:
         Nu, f_darcy = values["Nu"], _friction_at_every_row(rows)
         notes["friction is interpolated from this tube's other rows"] = (Nu * f_darcy > 0) & ~(values["f_darcy"] > 0)
@@ -69,22 +77,21 @@ def ratios_of(rows: CampaignRows, baselines: dict[str, BaselineFromRows], plain_
         plain_Re = plain_tube.equal_power_Re(Re, f_darcy)
         by_friction = np.log(plain_tube.R3(Re, Pr, Nu, f_darcy * np.exp(STEP)) / values["R3"]) / STEP
         effects["R3"] = _combined(against_plain("Nu", plain_Re), against_plain("f_darcy", plain_Re), by_friction)
+        notes[IN_TRANSITION] |= rows.inserts & _in_transition(plain_Re)
         if plain_tube.measured_heat:
             is_beyond = outside(plain_Re, plain_tube.measured_heat.measured_Re) & rows.inserts & (values["R3"] > 0)
             notes[R3_BEYOND] = is_beyond
     return Ratios(values, effects, {note: where for note, where in notes.items() if where.any()})
 
 
-R3_BEYOND = (
-    "at equal pumping power the plain tube runs beyond its rows, so for R3 it follows the standard correlation at its "
-    "measured offset"
-)
+def _in_transition(Re: np.ndarray) -> np.ndarray:
+    return (Re > pipe.STEADY_END) & (Re < pipe.TURBULENT_START)
 
 
 def _own_effects(rows: CampaignRows, output: str, scatter: float) -> Effects:
     """What is uncertain in one row's result. Repeats, or an uncertainty that the sheet states, include its scatter."""
     effects = rows.contributions(output)
-    random = {REPEATS: effects.pop(REPEATS)} if REPEATS in effects else {}
+    random = {source: effects.pop(source) for source in OF_ONE_ROW if source in effects}
     if not rows.reduction and output in rows.stated:  # how much of it the plain tube shares cannot be known
         random = {STATED: np.nan_to_num(rows.stated[output])}
     covered = sum((effect**2 for effect in random.values()), np.zeros(len(rows.tubes)))
@@ -96,7 +103,7 @@ def _combined(heat: Effects, friction: Effects, weight: float | np.ndarray) -> E
     combined = {}
     for source in heat | friction:
         first, second = heat.get(source, 0.0), weight * friction.get(source, 0.0)
-        is_random = source in (SCATTER, CURVE, STATED, REPEATS)
+        is_random = source in (*OF_ONE_ROW, CURVE, STATED)
         combined[source] = np.asarray(np.hypot(first, second) if is_random else first + second)
     return combined
 

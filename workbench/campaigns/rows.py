@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lab import Reduction
 from ..lab.baseline_of_fit import flow_numbers
 from ..lab.baseline_rows import Measured, PlainRows, find_plain_rows, names_plain_tube, tube_codes, tube_labels
 from ..physics import PIPE, Family, InputError
@@ -33,7 +34,7 @@ class CampaignRows:
     tubes: np.ndarray  # each row's label
     family: Family | None
     columns: dict[str, list[Any]]  # as `reduce` gives them
-    reduction: Any  # a lab.Reduction, or None if the sheet held results
+    reduction: Reduction | None  # None if the sheet held results
     kept: np.ndarray  # the positions of these rows among the reduction's
     notes: list[str]
     warnings: list[str]
@@ -121,8 +122,10 @@ def holds_results(table: Table, spec: CampaignSpec) -> bool:
     return "Re" in found and (has_heat or has_friction) and not lacks_a_result
 
 
-def read_rows(sheet: Table, spec: CampaignSpec, reduction: Any) -> CampaignRows:
+def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> CampaignRows:
     """`reduction` is that of the sheet's readings, or None if the sheet holds results."""
+    if reduction and "UA" in reduction.columns and not {"Nu", "f_darcy"} & set(reduction.columns):
+        raise InputError(f"{sheet.source} gives UA, but neither Nu nor friction. Add --wilson to find the tube's Nu.")
     table = table_of(reduction.columns, sheet.source) if reduction else sheet
     wishes = Wishes() if reduction else _sheet_wishes(spec)
     wishes = replace(wishes, where=spec.where, group=spec.group or (), origin=spec.origin, friction=spec.friction)
@@ -133,7 +136,7 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Any) -> CampaignRows:
     notes = [note for note in survey.notes if not note.startswith("The inputs are")]
     warnings = list(survey.warnings)
     if reduction:
-        survey = replace(survey, rows=np.asarray(reduction.rows)[kept])
+        survey = replace(survey, rows=reduction.rows[kept])
         notes, warnings = [*reduction.notes, *notes], [*reduction.warnings, *warnings]
     if spec.origin != "measured" and set(survey.origins) == {"measured"}:  # a reduction calls its rows so
         survey = replace(survey, origins=np.full(len(survey), spec.origin, dtype=object))
@@ -206,8 +209,6 @@ def _targets(found: set[str | None], spec: CampaignSpec, source: str) -> dict[st
         targets["f_darcy"] = f"f_{spec.friction}" if friction == "f" and spec.friction else friction
     if not targets:
         cure = "Name their columns, as in Nu=COLUMN and f_darcy=COLUMN. Ratios alone are for `workbench fit`."
-        if "UA" in found:
-            cure = "With no wall temperature, --wilson finds the tube's Nu."
         raise InputError(f"{source} gives neither Nu nor a friction factor. {cure}")
     return targets
 

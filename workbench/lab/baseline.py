@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..physics import pipe
+from ..physics.blending import friction_bridge
 from ..physics.criteria import smooth_power_number
 from ..runtime.baseline import STANDARD_HALF_WIDTH, Baseline
 
@@ -36,6 +37,14 @@ class _Knot(NamedTuple):
 def standard_value(output: str, Re: np.ndarray, Pr: np.ndarray) -> np.ndarray:
     """The smooth pipe's "Nu" or "f_darcy"."""
     return pipe.smooth_nusselt({"Re": Re, "Pr": Pr}) if output == "Nu" else pipe.smooth_friction({"Re": Re})
+
+
+def customary_value(output: str, Re: np.ndarray, Pr: np.ndarray) -> np.ndarray:
+    """What papers check a plain tube against. Its turbulent friction is Petukhov's, which goes with Gnielinski's Nu."""
+    if output == "Nu":
+        return standard_value(output, Re, Pr)
+    start, end = pipe.LAMINAR_END, pipe.TURBULENT_FRICTION_START
+    return friction_bridge(Re, start, end, below=pipe.laminar.formula, above=pipe.petukhov.formula)
 
 
 def row_scatter(output: str, Re: np.ndarray, Pr: np.ndarray, values: np.ndarray, tubes: np.ndarray) -> float:

@@ -14,7 +14,7 @@ from ..schema.geometries import codes_of, ranks_of
 from ..schema.glossary import GEOMETRY, fold, words_of
 from ..tables.grid import list_rows
 from ..tables.table import Table
-from .baseline import measure_baseline, row_scatter, standard_value
+from .baseline import customary_value, measure_baseline, row_scatter
 
 # "Plain", "smooth tube" and "tubo liso" name a plain tube, and so does "without tape". "Plain tape" does not.
 _PLAIN = """plain smooth empty bare baseline reference ref none glatt glattes glattrohr leer leerrohr referenz lisse
@@ -54,7 +54,7 @@ class Measured(NamedTuple):
     def offsets(self, output: str) -> np.ndarray:
         """Each row's value over the standard correlation's."""
         with np.errstate(all="ignore"):
-            return self.results[output] / standard_value(output, self.Re, self.known_Pr)
+            return self.results[output] / customary_value(output, self.Re, self.known_Pr)
 
     def tests_the_rig(self, output: str) -> np.ndarray:
         """The rows where the standard correlations should hold. Laminar Nu depends on the length and on buoyancy."""

@@ -4,18 +4,20 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from ..campaigns.correlations import usual_Pr_exponent
 from ..campaigns.findings import described
 from ..campaigns.literature import PREFIX
 from ..campaigns.result import CampaignResult
 from ..formula.symbols import mathtext_symbol
-from ..lab.baseline import standard_value
+from ..lab.baseline import customary_value
 from ..lab.baseline_rows import TITLES
 from ..runtime.rows import as_lists
 from ..tables.writing import csv_bytes
-from .canvas import GREY, Picture, drawing, label, saved, scale, told_apart
+from .canvas import GREY, drawing, label, saved, scale, told_apart
 from .journal_canvas import DASHES, LOOK, error_bars, finish, journal_panels, markers
+from .wilson_figure import wilson_figure
 
 FOLDER = "figures"
 DPI = 600
@@ -27,7 +29,7 @@ BARS = "Error bars show one standard uncertainty, and may be smaller than the ma
 class Drawn(NamedTuple):
     title: str
     caption: str
-    figure: Picture
+    figure: Figure
     numbers: dict[str, Any]
 
 
@@ -91,6 +93,15 @@ class Plots:
         numbers = {"heat_supplied [W]": supplied, "heat_rate [W]": received, "imbalance_percent": imbalance}
         return Drawn("Heat balance", caption, figure, self._numbers(numbers, among))
 
+    def wilson(self) -> Drawn | None:
+        plot = self.rows.reduction.wilson if self.rows.reduction else None
+        if plot is None:
+            return None
+        tubes = [plot.lines[number].tube for number in plot.tubes]
+        numbers = {"tube": tubes, "Re": plot.Re, "1/hA [K/W]": plot.film, "1/UA [K/W]": plot.resistance}
+        caption = "The whole resistance against that of the tube's film, and each row's distance from its line."
+        return Drawn("Wilson plot", caption, wilson_figure(plot), numbers)
+
     def plain_tube(self) -> Drawn | None:
         measured, plain = self.rows.measured, self.rows.plain.rows
         outputs = [name for name in self.rows.outputs if (plain & measured.has(name)).any()]
@@ -109,7 +120,7 @@ class Plots:
                 np.polyval(np.polyfit(np.log(line_Re[[0, -1]]), np.log(Pr[order][[0, -1]]), 1), np.log(line_Re))
             )
             power = self._Pr_power(output, always=True)
-            line = standard_value(output, line_Re, line_Pr) / line_Pr**power
+            line = customary_value(output, line_Re, line_Pr) / line_Pr**power
             y, u = (values / measured.known_Pr**power for values in self._with_uncertainty(output))
             self._tubes(axes, self.rows.tubes[among], Re, y[among], u[among])
             (self.legend["Standard correlation"],) = axes.plot(line_Re, line, color=GREY)
@@ -118,7 +129,7 @@ class Plots:
             scale(axes, "y", np.r_[y[among], line * (1 - max(bands) / 100), line * (1 + max(bands) / 100)])
             _label_result(axes, output, power)
             numbers |= {output: measured.results[output], f"u_{output}": self.ratios.uncertainty(output)}
-            numbers[f"{output} of the standard correlation"] = standard_value(output, measured.Re, measured.known_Pr)
+            numbers[f"{output} of the standard correlation"] = customary_value(output, measured.Re, measured.known_Pr)
         finish(figure, self.legend)
         standards = [f"{TITLES[name]} against {self.campaign.plain[f'{PREFIX[name]}_standard']}" for name in outputs]
         caption = f"The plain tube's {', and its '.join(standards)}. {BARS}"
@@ -248,6 +259,7 @@ class Plots:
 
 FIGURES: dict[str, Callable[[Plots], Drawn | None]] = {
     "heat-balance": Plots.heat_balance,
+    "wilson": Plots.wilson,
     "plain-tube": Plots.plain_tube,
     "nusselt": Plots.nusselt,
     "friction": Plots.friction,
