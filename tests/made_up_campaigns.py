@@ -6,6 +6,7 @@ from typing import NamedTuple
 import ht
 import numpy as np
 import pandas as pd
+from CoolProp.CoolProp import PropsSI
 from scipy.optimize import brentq
 
 
@@ -65,6 +66,29 @@ class Rig(NamedTuple):
                 Nu_error, f_error = np.exp(noise * rng.standard_normal(2))
                 results = {"Nu": Nu * self.Nu_bias * Nu_error, "f_darcy": f * self.f_bias * f_error}
                 rows.append({"Tube": label, **(sizes or {}), "Re": Re, "Pr": Pr, **results})
+                truths.append(self.ratios(Re, Pr, *sizes.values()) if sizes else {})
+        return pd.DataFrame(rows), pd.DataFrame(truths)
+
+    def readings(self, fluid, rise, seed=0, points=8):
+        """What a tube of 20 mm by 2 m shows when its heater warms the fluid by `rise` kelvin, and the true ratios."""
+        rng, rows, truths = np.random.default_rng(seed), [], []
+        bore, length, bulk = 0.02, 2.0, 30.0
+        properties = (PropsSI(key, "T", bulk + 273.15, "P", 101325, fluid) for key in ("D", "V", "L", "C"))
+        density, viscosity, conductivity, heat_capacity = properties
+        Pr = viscosity * heat_capacity / conductivity
+        for label, sizes in {self.plain: {}, **self.tubes}.items():
+            for Re in np.geomspace(*self.Re, points):
+                Nu = self.nusselt(Re, Pr, *sizes.values()) if sizes else plain_nusselt(Re, Pr)
+                f = self.friction(Re, *sizes.values()) if sizes else plain_friction(Re)
+                flow = Re * np.pi * bore * viscosity / 4
+                heat = flow * heat_capacity * rise
+                film = heat / (np.pi * length * conductivity * Nu * self.Nu_bias)
+                drop = f * self.f_bias * 8 * length * flow**2 / (np.pi**2 * density * bore**5)
+                inlet, outlet, wall = bulk + np.array([-rise / 2, rise / 2, film]) + rng.normal(0, 0.02, 3)
+                row = {"Insert": label, **sizes, "d [mm]": 20, "Test length [m]": length}
+                row |= {"Flow rate [L/min]": 6e4 * flow / density, "Δp [mbar]": drop / 100 * rng.normal(1, 0.01)}
+                row |= {"Inlet [°C]": inlet, "Outlet [°C]": outlet, "Wall [°C]": wall, "Heater [W]": heat / 0.96}
+                rows.append(row)
                 truths.append(self.ratios(Re, Pr, *sizes.values()) if sizes else {})
         return pd.DataFrame(rows), pd.DataFrame(truths)
 

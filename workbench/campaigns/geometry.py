@@ -7,11 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.families import find_family
+from ..lab.baseline_rows import tube_labels
 from ..physics import FAMILIES, Family, InputError
 from ..runtime.space import Input
 from ..schema import Dataset, Variable, Wishes, bind, family_inputs
 from ..schema.geometries import ranks_of
 from ..schema.glossary import GEOMETRY, fold, words_of
+from ..schema.roles.named_inputs import MAX_LEVELS
 from ..tables.table import Table
 
 # Coils, ribs and corrugations all have a pitch and a height, so only the sheet's words can tell them apart.
@@ -56,6 +58,11 @@ def find_geometry(
             notes.append(f"{x.name} is not an input of the model. To make it one, name all inputs with --inputs.")
         elif wishes.inputs or not _adds_nothing(x, inputs, inserts):
             inputs.append(x)
+    labels = tube_labels(survey)
+    are_told_apart = any(len(set(x.values[inserts & ~x.is_missing])) > 1 for x in inputs)
+    if not (are_told_apart or wishes.inputs) and 1 < len(set(labels[inserts])) <= MAX_LEVELS:
+        inputs.append(Variable("tube", labels, quantity="geometry"))
+        notes.append("Only their labels tell the inserts apart, so the model cannot predict another geometry.")
     return Geometry(inputs, family, notes)
 
 

@@ -159,7 +159,9 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
             "standard correlations, use `workbench score`, after `workbench reduce` if the sheet holds readings."
         )
     if "Nu" in results and not (flow.Pr > 0).any() and not (plain.rows & measured.has("Nu")).any():
-        raise InputError(f"{sheet.source} has no plain tube's Nu, and the standard one needs Pr. Add it, as in Pr=0.71.")
+        raise InputError(
+            f"{sheet.source} has no plain tube's Nu, and the standard one needs Pr. Add it, as in Pr=0.71."
+        )
     texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns)]
     texts += sorted(set(tube_labels(survey)))
     geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
