@@ -17,6 +17,7 @@ _HOMES = {
     "predict": "api.predicting",
     "inspect": "api.inspecting",
     "reduce": "api.lab",
+    "campaign": "api.campaigns",
     "synth": "api.lab",
     "gci": "api.lab",
     "score": "api.scoring",

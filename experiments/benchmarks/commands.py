@@ -18,6 +18,7 @@ import psutil
 import workbench
 
 HERE = Path(__file__).resolve().parents[2]
+CAMPAIGN = HERE / "tests" / "rigs" / "tape-campaign.csv"
 SHORT_REPEATS = 9
 
 
@@ -54,12 +55,22 @@ def compare(task: str, words: list[object], other: Path, repeats: int = 1) -> No
     print(f"| {task} | {ours.seconds:.3g} | {theirs.seconds:.3g} | {ratio:.2f} | {memory} |", flush=True)
 
 
+def alone(task: str, words: list[object]) -> None:
+    """For a command that the other checkout may lack."""
+    print(f"| {task} | {min(cost(HERE, words).seconds for _ in range(3)):.3g} | | | | |", flush=True)
+
+
 def main(data: Path, other: Path) -> None:
     for checkout in (HERE, other):
         compileall.compile_dir(checkout / "workbench", quiet=1)  # as pip does
     print("| Command | Seconds | In the other | Ratio | Peak GB | In the other |\n|---|---|---|---|---|---|")
     compare("`--help`", ["--help"], other, SHORT_REPEATS)
     compare("`predict`, one point", ["predict", "wire-coil", "Re=940", "p_d=1.2", "e_d=0.09"], other, SHORT_REPEATS)
+    compare("`reduce`, 80 rows", ["reduce", CAMPAIGN], other, 3)
+    compare("`rate harp-collector`", ["rate", "harp-collector"], other, 3)
+    alone("`rank`, all families", ["rank", "--re", "5000:30000", "--pr", 6])
+    alone("`rank`, from a flow", ["rank", "--flow", "5:50kg/h", "--diameter", "7mm", "--temperature", "15:40C"])
+    alone("`campaign`, 80 rows of ten tubes", ["campaign", CAMPAIGN])
     fins = ["fit", data / "strip_fins.csv", "--target", "j", "--inputs", "Re,s_h,t_l,t_s", "--group", "surface"]
     compare("Default `fit`, j of strip fins", fins, other)
     compare("`run`", ["run"], other)

@@ -14,6 +14,7 @@ from typer.core import TyperGroup
 
 from .. import __version__
 from . import (
+    campaigns,
     catalogue,
     decisions,
     exporting,
@@ -31,7 +32,7 @@ from . import (
 # Every command, under its heading in --help.
 JOBS: dict[str, tuple[Callable[..., None], ...]] = {
     "In a browser": serving.COMMANDS,
-    "From a sheet to results": (*inspecting.COMMANDS, *lab.COMMANDS),
+    "From a sheet to results": (*campaigns.COMMANDS, *inspecting.COMMANDS, *lab.COMMANDS),
     "Fit and check correlations": (*fitting.COMMANDS, *scoring.COMMANDS, *regimes.COMMANDS),
     "Use a model": (*predicting.COMMANDS, *exporting.COMMANDS),
     "Choose and rate an insert": (*decisions.COMMANDS, *rating.COMMANDS),

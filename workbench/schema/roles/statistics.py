@@ -70,7 +70,7 @@ def is_orderly(values: np.ndarray, sweep: np.ndarray, curves: int) -> bool:
     steps = np.diff(_coordinate(sweep))
     if 2 * (changes.sum() + 1) <= len(values) and 2 * curves <= len(values):
         return True
-    is_inner_loop = np.mean(np.abs(steps[changes]) < 0.02) >= 0.4
+    is_inner_loop = changes.any() and np.mean(np.abs(steps[changes]) < 0.02) >= 0.4
     is_shuffled = 0.35 < np.mean(steps > 0) < 0.65
     return bool(is_inner_loop or is_shuffled) and 3 * curves <= len(values)
 
