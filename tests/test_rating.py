@@ -185,7 +185,7 @@ def test_a_frame_of_changes_is_rated_row_by_row():
     [
         ({"heat.loss_coefficient": 1, "heat.ambient_temperature": 20}, "write 20C"),
         ({"insert.d": "8mm"}, "but tube.diameter is 7 mm"),
-        ({"insert": CORRUGATION, "flow.Re": 500}, "gives the plain tube's values"),
+        ({"insert": CORRUGATION, "flow.Re": 500}, "gives the plain tube's Nu"),
     ],
 )
 def test_a_doubtful_case_gets_a_warning(changes, warning):

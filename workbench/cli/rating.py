@@ -22,6 +22,7 @@ RATED = {
     "f_ratio": "",
     "Nu_ratio": "",
     "tef": "",
+    "R3": "",
     "buoyancy": "Pa",
     "dp": "Pa",
     "pumping_power": "W",
@@ -46,7 +47,7 @@ def rate(
     ],
     changes: Annotated[
         list[str] | None,
-        argument("[SECTION.KEY=VALUE]...", "Changes, such as flow.Re=2000, or sweeps, such as tube.tilt=20:60:5."),
+        argument("[SECTION.KEY=VALUE]...", "Changes, such as flow.dp=2kPa, or sweeps, such as tube.tilt=20:60:5."),
     ] = None,
     out: Annotated[
         Path, option("The folder for a sweep or an efficiency curve. Default: results/rate.", "DIR")
@@ -87,6 +88,7 @@ def show_rating(result: Row, title: str) -> None:
     table(["", "Unit", "This tube", "90% interval", *(["Plain tube"] if has_insert else [])], body)
     if has_insert:
         say(f"Baseline of the ratios: {result['baseline']}")
+        say(f"R3 compares with it at the same pumping power, where its Re is {result['Re_equal_power']:.0f}.")
     # An extrapolation's note is printed as a warning.
     if result["note"] and result["support"] != "extrapolation":
         say(f"Note: {result['note']}")

@@ -10,11 +10,26 @@ from ..data.catalogue import CASES, locate, read_toml
 from ..physics import InputError, unknown
 from ..runtime import Model
 from ..study.spec import validated
-from .sections import COLDEST_LIKELY, FLOW_RATES, Coil, Collector, Flow, FluidSection, Heat, Insert, Loop, Section, Tube
+from .sections import (
+    COLDEST_LIKELY,
+    FLOW_RATES,
+    HEAT_INPUTS,
+    Coil,
+    Collector,
+    Flow,
+    FluidSection,
+    Heat,
+    Insert,
+    Loop,
+    Section,
+    Tube,
+)
 
 CaseSource = str | PathLike[str] | Mapping[str, Any]
 
-ALTERNATIVES = {"flow": FLOW_RATES, "heat": ("flux", "power"), "tube": ("outer_diameter", "wall_thickness")}
+ALTERNATIVES = {"flow": FLOW_RATES, "heat": HEAT_INPUTS, "tube": ("outer_diameter", "wall_thickness")}
+OTHER_SPELLINGS = {"flow.pressure_drop": "flow.dp", "heat.T_wall": "heat.wall_temperature"}
+NO_FLOW = "has no flow. Give one of flow.mass_flow, volume_flow, Re, pumping_power and dp"
 SECTIONS: dict[str, type[Section]] = {
     "tube": Tube,
     "insert": Insert,
@@ -56,8 +71,12 @@ def load_case(name: CaseSource, changes: Mapping[str, Any]) -> Case:
         path = locate(str(name), CASES, "case")
         label, folder = path.name, path.parent
         values = read_toml(path)
+    for spelling, key in OTHER_SPELLINGS.items():
+        section, _, field = spelling.partition(".")
+        if isinstance(values.get(section), dict) and field in values[section]:
+            _change(values, key, values[section].pop(field))
     for key, value in changes.items():
-        _change(values, key, value)
+        _change(values, OTHER_SPELLINGS.get(key, key), value)
     _check_keys(values, label)
     _check_is_complete(values, label)
     case = validated(Case, values, f"{label}: ")
@@ -132,13 +151,26 @@ def _conflict(case: Case) -> str | None:
         return "has a plate narrower than its tube. Raise heat.width."
     if case.collector and case.collector.ambient_temperature < COLDEST_LIKELY:
         return _in_kelvin("collector.ambient_temperature", case.collector.ambient_temperature)
-    if case.fluid.name and case.flow.inlet_temperature < COLDEST_LIKELY:
-        return _in_kelvin("flow.inlet_temperature", case.flow.inlet_temperature)
+    inlet, wall = case.flow.inlet_temperature, case.heat.wall_temperature
+    if case.fluid.name and inlet < COLDEST_LIKELY and not _has_properties(case):
+        return _in_kelvin("flow.inlet_temperature", inlet)
+    if wall and wall < COLDEST_LIKELY < inlet:
+        return _in_kelvin("heat.wall_temperature", wall)
     if case.is_thermosyphon and case.coil:
-        return "has no flow. Give one of flow.mass_flow, volume_flow and Re: a thermosyphon needs a straight riser."
+        return f"{NO_FLOW}: a thermosyphon needs a straight riser."
     if case.is_thermosyphon and case.tube.tilt is None:
-        return "has no flow. Give one of flow.mass_flow, volume_flow and Re, or tube.tilt for a thermosyphon."
+        return f"{NO_FLOW}, or tube.tilt for a thermosyphon."
     return None
+
+
+def _has_properties(case: Case) -> bool:
+    """At its inlet. A cryogenic fluid has them where a temperature is more often one in degrees Celsius."""
+    fluid = case.fluid.build()
+    try:
+        fluid.at(case.flow.inlet_temperature)
+    except InputError:
+        return False
+    return True
 
 
 def _in_kelvin(key: str, value: float) -> str:

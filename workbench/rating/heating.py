@@ -9,6 +9,9 @@ from ..physics.flat_plate import fin_efficiency
 from .cases import Case
 from .sections import Collector, Heat, Tube
 
+# In W/mK. A wall at one temperature is one that a source at that temperature reaches through next to no resistance.
+HOLDING_CONDUCTANCE = 1e10
+
 
 class Heating(NamedTuple):
     """The outside gives supply - leak (T_base - ambient), which crosses the bond and then the wetted wall."""
@@ -18,6 +21,10 @@ class Heating(NamedTuple):
     ambient: float
     wetted: float  # the heated part of the inner perimeter
     bond_resistance: float = 0.0  # mK/W
+
+    @property
+    def is_wall_held(self) -> bool:
+        return self.leak == HOLDING_CONDUCTANCE
 
     def net_supply(self, temperature: float) -> float:
         """What the outside would give to a base at this temperature."""
@@ -29,6 +36,8 @@ class Heating(NamedTuple):
 
 
 def heating_of(case: Case) -> Heating:
+    if held := case.heat.wall_temperature:
+        return Heating(supply=0.0, leak=HOLDING_CONDUCTANCE, ambient=held, wetted=np.pi * case.tube.diameter)
     return _from_plate(case.collector, case.tube) if case.collector else _from_flux(case.heat, case.tube)
 
 

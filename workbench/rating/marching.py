@@ -10,6 +10,7 @@ import numpy as np
 from scipy.special import exprel
 
 from ..physics import laminar_tube
+from ..physics.blending import ramp
 from .cases import Case
 from .fluid_table import FluidTable, State
 from .heating import heating_of
@@ -19,6 +20,7 @@ CELLS = 40
 MOST_PASSES = 60
 UNDAMPED_PASSES = 12
 WALL_PASSES = 3  # buoyancy depends on the wall's temperature, and each pass cuts that error to a quarter
+HELD_OVER_FLUX = 3.657 / 4.364  # laminar Nu at one wall temperature over that at uniform flux; 0.83 in the entrance
 TOLERANCE = 1e-4  # of the largest temperature difference in the tube
 
 
@@ -64,6 +66,10 @@ class HeatedTube:
         """The pressure that each cell loses."""
         velocity_head = (profile.mass_flow / self.flow_area) ** 2 / (2 * profile.fluid.density)
         return profile.f_darcy * self.lengths / self.diameter * velocity_head
+
+    def pumping_power(self, profile: Profile) -> np.ndarray:
+        """The pressure drop times the volume flow, in this one tube."""
+        return (profile.mass_flow * self.friction_drops(profile) / profile.fluid.density).sum(axis=1)
 
     def march(self, surface: Surface, law: Law, mass_flow: np.ndarray) -> Profile:
         """The settled tube, with a row for each of `mass_flow`."""
@@ -122,7 +128,10 @@ class HeatedTube:
             viscosity_ratio=fluid.viscosity / self.table.at(bulk + excess).viscosity,
             transition=surface.plain_transition,
         )
-        return surface.in_this_tube(found, plain)
+        Nu = surface.in_this_tube(found, plain)
+        if self.heating.is_wall_held and not surface.as_measured:
+            return Nu * _held_wall_factor(Nu, plain, turbulent_share=ramp(Re, *surface.plain_transition))
+        return Nu
 
     def _grashof(self, fluid: State, excess: np.ndarray) -> np.ndarray:
         kinematic_viscosity = fluid.viscosity / fluid.density
@@ -150,3 +159,13 @@ class HeatedTube:
         at_edges = self.table.at(edges).heat_capacity
         between = self.table.at((edges[:, :-1] + edges[:, 1:]) / 2).heat_capacity
         return (at_edges[:, :-1] + 4 * between + at_edges[:, 1:]) / 6
+
+
+def _held_wall_factor(Nu: np.ndarray, plain: np.ndarray, turbulent_share: np.ndarray) -> np.ndarray:
+    """What is left of a Nu at uniform flux where the wall is at one temperature.
+
+    Only laminar flow feels the difference. A tube loses what the plain one does, in cubes, so one that mixes its
+    flow well loses little.
+    """
+    plain_loss = 1 - HELD_OVER_FLUX ** (3 * (1 - turbulent_share))
+    return np.cbrt(1 - plain_loss * np.minimum(plain / Nu, 1.0) ** 3)

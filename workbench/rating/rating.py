@@ -13,23 +13,33 @@ from ..runtime import Model
 from . import remarks, scenarios
 from .cases import Case
 from .collector import collector_constants, collector_figures
+from .flow_finding import FIRST_RE, Surplus, at_pressure_drop, at_pumping_power, balanced_flows
 from .marching import HeatedTube, Profile
 from .scenarios import with_interval
-from .surfaces import Surface, coil_geometry, has_fitted_nusselt, insert_geometry
-from .thermosyphon import Thermosyphon
+from .surfaces import MeasuredPlainSurface, Surface, coil_geometry, has_fitted_nusselt, insert_geometry
+from .thermosyphon import STALLED, Thermosyphon
 
 Loader = Callable[..., Model]  # finds a model by its name, and takes `together_with`
 Figures = dict[str, Any]  # arrays with a value for each scenario
 
 WITH_INTERVAL = ("Nu", "f_darcy", "dp", "heat_rate", "T_out", "T_wall", "efficiency", "F_R", "T_plate")
-FOUND_BY_A_LOOP = ("mass_flow", "Re")
+FOUND_BY_A_DRIVE = ("mass_flow", "Re")
+NO_SUCH_FLOW = "No flow with Re from 0.005 to 20 million has this pumping power or pressure drop. Check its unit."
+
+
+class Run(NamedTuple):
+    """A surface at its flow."""
+
+    nominal: Profile
+    scenarios: Profile
+    answer: dict[str, Any]  # the model's, along the nominal tube
 
 
 class Solved(NamedTuple):
     figures: Figures
     result: dict[str, Any]
     warnings: list[str]
-    answer: dict[str, Any]  # the model's, along the tube
+    run: Run
 
 
 def rate(case: Case, load: Loader) -> dict[str, Any]:
@@ -40,10 +50,11 @@ def rate(case: Case, load: Loader) -> dict[str, Any]:
         model = load(case.insert.model, together_with=others) if others else _model(case.insert.model, load)
         geometry = insert_geometry(case, model, case.insert.geometry_for(model))
         rating.warnings += remarks.bore_warnings(case, model, geometry)
-        return rating.with_model(model, geometry)
+        return rating.with_model(model, geometry, fitted_Pr=case.insert.fitted_Pr)
     if case.coil:
         model = _model(case.coil.model, load)
-        return rating.with_model(model, coil_geometry(case, model, shares=rating.tube.positions / case.tube.length))
+        geometry = coil_geometry(case, model, shares=rating.tube.positions / case.tube.length)
+        return rating.with_model(model, geometry, fitted_Pr=case.coil.fitted_Pr)
     return rating.plain_alone()
 
 
@@ -52,13 +63,14 @@ def _model(name: str | Model, load: Loader) -> Model:
 
 
 class Rating:
-    """One case, in which any number of inserts can be tried against the same plain tube."""
+    """One case, in which any number of inserts can be tried against the plain tube."""
 
     def __init__(self, case: Case, load: Loader) -> None:
         self.case = case
         self.tube = HeatedTube(case)
         self.loop = Thermosyphon(case, self.tube) if case.is_thermosyphon else None
         self.warnings = remarks.case_warnings(case, self.tube) + (self.loop.warnings if self.loop else [])
+        self.drive = self._drive()
         model = _model(case.tube.model, load)
         roughness = {"ks_d": case.tube.roughness / case.tube.diameter} if "ks_d" in model.reader.accepted else {}
         self.plain_surface = Surface(
@@ -67,7 +79,17 @@ class Rating:
             is_plain=True,
             as_measured=has_fitted_nusselt(model),
             given_coefficient=case.tube.heat_transfer_coefficient,
+            fitted_Pr=case.tube.fitted_Pr,
         )
+
+    def _drive(self) -> Surplus | None:
+        """What sets the flow, where the case does not give it. Each tube then has its own."""
+        flow = self.case.flow
+        if flow.pumping_power:
+            return at_pumping_power(self.tube, flow.pumping_power / self.case.risers)
+        if flow.dp:
+            return at_pressure_drop(self.tube, flow.dp)
+        return self.loop.surplus if self.loop else None
 
     @cached_property
     def plain(self) -> Solved:
@@ -82,59 +104,91 @@ class Rating:
             "warnings": self.warnings + self.plain.warnings,
         }
 
-    def with_model(self, model: Model, geometry: dict[str, Any]) -> dict[str, Any]:
-        as_measured = self.plain_surface.as_measured and has_fitted_nusselt(model)
-        enhanced = self._solve(Surface(model, geometry, is_plain=False, as_measured=as_measured))
+    def with_model(self, model: Model, geometry: dict[str, Any], fitted_Pr: float | None = None) -> dict[str, Any]:
+        """The rating with this insert. `fitted_Pr` is that of its rows, if its model takes no Pr."""
+        surface = self._plain_surface_for(model)
+        as_measured = surface.as_measured and has_fitted_nusselt(model)
+        insert = Surface(model, geometry, is_plain=False, as_measured=as_measured, fitted_Pr=fitted_Pr)
+        enhanced = self._solve(insert)
         try:
-            plain = self.plain
-            # Ratios are at equal flow, which two thermosyphons do not have.
-            at_equal_flow = self._plain_at(enhanced.figures["mass_flow"]) if self.loop else plain.figures
+            plain = self.plain if surface is self.plain_surface else self._solve(surface)
+            flows = enhanced.run.scenarios.mass_flow[:, 0]
+            at_equal_flow = self._figures(self._at_flows(surface, flows).scenarios) if self.drive else plain.figures
+            at_equal_power = self._at_power_of(enhanced.run.scenarios, surface)
         except InputError as error:
             raise InputError(f"In the plain tube: {error}") from None
-        ratios = self._ratios(model, enhanced, at_equal_flow)
+        ratios = self._ratios(model, enhanced, surface, at_equal_flow)
+        ratios |= with_interval("R3", enhanced.figures["Nu"] / self.tube.mean(at_equal_power.scenarios.Nu))
+        ratios["Re_equal_power"] = float(self.tube.mean(at_equal_power.nominal.Re[0]))
+        notes = [enhanced.result["note"], *remarks.criteria_notes(ratios, at_equal_power.answer)]
         warnings = remarks.insert_warnings(enhanced.result, ratios) + enhanced.warnings
         return {
             "title": self.case.title,
             **enhanced.result,
+            "note": "; ".join(filter(None, notes)),
             **ratios,
             **self._gain(enhanced, plain),
             "plain": dict(plain.result),
             "warnings": self.warnings + warnings + [f"Plain tube: {text}" for text in plain.warnings],
         }
 
-    def _pumped_flow(self) -> np.ndarray:
-        """The mass flow through one riser, as an array of one."""
+    def _plain_surface_for(self, model: Model) -> Surface:
+        """The plain tube that the case describes, or else the one that was measured with this insert."""
+        tube, standard = self.case.tube, self.plain_surface
+        is_described = "model" in tube.model_fields_set or tube.heat_transfer_coefficient
+        if is_described or not model.plain_tube.is_measured:
+            return standard
+        return MeasuredPlainSurface(standard.model, standard.geometry, model.plain_tube)
+
+    def _given_flow(self) -> float:
+        """The mass flow through one riser."""
         flow = self.case.flow
         if flow.Re:
-            return np.array([self.tube.mass_flow_at(flow.Re)])
+            return float(self.tube.mass_flow_at(flow.Re))
         total = flow.volume_flow * self.tube.table.inlet.density if flow.volume_flow else flow.mass_flow
-        return np.array([total]) / self.case.risers
+        return float(total or 0.0) / self.case.risers
 
     def _solve(self, surface: Surface) -> Solved:
-        """First the nominal tube with the model itself, and then the scenarios around it."""
-        case, tube, loop = self.case, self.tube, self.loop
-        flow = loop.nominal_flow(surface) if loop else self._pumped_flow()
-        nominal = tube.march(surface, surface.law, flow)
-        remarks.check_single_phase(case, tube, nominal)
-        law, answer = surface.scenario_law(nominal.Re, nominal.fluid.prandtl)
-        flows = loop.scenario_flows(surface, law, flow) if loop else np.repeat(flow, scenarios.ROWS)
-        figures = self._figures(tube.march(surface, law, flows))
-        standing = remarks.standing_of(tube, surface, nominal, answer)
+        """A surface at the case's flow."""
+        case, tube = self.case, self.tube
+        if self.drive:
+            run = self._driven(surface, self.drive, self.drive, start=float(tube.mass_flow_at(FIRST_RE)))
+        else:
+            run = self._at_flows(surface, np.full(scenarios.ROWS, self._given_flow()))
+        remarks.check_single_phase(case, tube, run.nominal)
+        figures = self._figures(run.scenarios)
+        standing = remarks.standing_of(tube, surface, run.nominal, run.answer)
         result = self._result(figures) | {"support": standing.support, "note": "; ".join(standing.notes)}
         family = surface.model.family
         result["regime_limits"] = family.whose_limits if family and family.has_regimes else None
-        warnings = remarks.warnings_of(case, tube, nominal, result) + remarks.scaling_warnings(case, surface, result)
-        return Solved(figures, result, warnings, answer)
+        warnings = remarks.warnings_of(case, tube, run.nominal, result)
+        return Solved(figures, result, warnings + remarks.scaling_warnings(case, surface, result), run)
 
-    def _plain_at(self, mass_flows: np.ndarray) -> Figures:
-        surface, flows = self.plain_surface, mass_flows / self.case.risers
+    def _at_flows(self, surface: Surface, flows: np.ndarray) -> Run:
+        """First the nominal tube with the model itself, and then the scenarios around it."""
         nominal = self.tube.march(surface, surface.law, flows[:1])
-        law, _ = surface.scenario_law(nominal.Re, nominal.fluid.prandtl)
-        return self._figures(self.tube.march(surface, law, flows))
+        law, answer = surface.scenario_law(nominal.Re, nominal.fluid.prandtl)
+        return Run(nominal, self.tube.march(surface, law, flows), answer)
+
+    def _driven(self, surface: Surface, nominal_drive: Surplus, drive: Surplus, start: float) -> Run:
+        """The same, where each scenario finds its own flow."""
+        tube = self.tube
+        flow, is_balanced = balanced_flows(tube, surface, surface.law, nominal_drive, np.array([start]))
+        if not is_balanced[0]:
+            raise InputError(STALLED if self.loop else NO_SUCH_FLOW)
+        nominal = tube.march(surface, surface.law, flow)
+        law, answer = surface.scenario_law(nominal.Re, nominal.fluid.prandtl)
+        flows, _ = balanced_flows(tube, surface, law, drive, np.repeat(flow, scenarios.ROWS))
+        return Run(nominal, tube.march(surface, law, flows), answer)
+
+    def _at_power_of(self, enhanced: Profile, plain: Surface) -> Run:
+        """The plain tube at the pumping power that the enhanced one takes in each scenario."""
+        powers = self.tube.pumping_power(enhanced)
+        nominal_drive, drive = at_pumping_power(self.tube, powers[0]), at_pumping_power(self.tube, powers)
+        return self._driven(plain, nominal_drive, drive, start=enhanced.mass_flow[0, 0])
 
     def _figures(self, profile: Profile) -> Figures:
         case, tube = self.case, self.tube
-        drops = tube.friction_drops(profile)
         mass_flow = profile.mass_flow[:, 0] * case.risers
         inlet_Re = profile.mass_flow[:, 0] / tube.mass_flow_at(1.0)
         wall = tube.mean(profile.wall)
@@ -146,14 +200,17 @@ class Rating:
             "Pr": tube.mean(profile.fluid.prandtl),
             "Nu": tube.mean(profile.Nu),
             "f_darcy": tube.mean(profile.f_darcy),
-            "dp": drops.sum(axis=1),
-            "pumping_power": mass_flow * (drops / profile.fluid.density).sum(axis=1),
+            "dp": tube.friction_drops(profile).sum(axis=1),
+            "pumping_power": case.risers * tube.pumping_power(profile),
             "heat_rate": case.risers * tube.length * tube.mean(profile.heat),
             "heat_loss": tube.heating.leak * tube.length * (wall - tube.heating.ambient),
             "T_out": profile.outlet,
             "T_wall": wall,
             "T_wall_max": profile.wall.max(axis=1),
         }
+        if tube.heating.is_wall_held:
+            held = np.full(scenarios.ROWS, tube.heating.ambient)
+            figures |= {"heat_loss": 0 * held, "T_wall": held, "T_wall_max": held}
         if self.loop:
             figures["pumping_power"] = np.zeros(scenarios.ROWS)
             figures["buoyancy"] = self.loop.buoyancy(profile)
@@ -162,7 +219,7 @@ class Rating:
     def _result(self, figures: Figures) -> dict[str, Any]:
         result: dict[str, Any] = {}
         for name, values in figures.items():
-            if name in WITH_INTERVAL or (self.loop and name in FOUND_BY_A_LOOP):
+            if name in WITH_INTERVAL or (self.drive and name in FOUND_BY_A_DRIVE):
                 result |= with_interval(name, values)
             else:
                 result[name] = float(values[0])
@@ -176,6 +233,8 @@ class Rating:
         if abs(result["T_out"] - tube.inlet_temperature) < 1e-6:
             return 0.0
         supplied = result.get("absorbed", tube.heating.supply * tube.length)
+        if tube.heating.is_wall_held:
+            supplied = result["heat_rate"]
 
         def heat_capacity(temperatures: np.ndarray) -> list[float]:
             # From the fluid itself, so that this also checks the table.
@@ -185,21 +244,18 @@ class Rating:
         miss = result["mass_flow"] * enthalpy_rise - (supplied - result["heat_loss"])
         return float(100 * abs(miss / result["heat_rate"]))
 
-    def _ratios(self, model: Model, enhanced: Solved, plain: Figures) -> dict[str, Any]:
+    def _ratios(self, model: Model, enhanced: Solved, surface: Surface, plain: Figures) -> dict[str, Any]:
+        """The ratios to the plain `surface`, whose figures at equal flow are `plain`."""
         Nu_ratio = enhanced.figures["Nu"] / plain["Nu"]
         f_ratio = enhanced.figures["f_darcy"] / plain["f_darcy"]
         tef = enhancement(Nu_ratio, f_ratio)
-        wall = "heated on one side" if self.case.heat.profile == "one-sided-cosine" else "at uniform heat flux"
-        source = "as its own model has it"
-        if not (self.plain_surface.as_measured or self.plain_surface.given_coefficient):
-            source = "with its entrance and buoyancy"
-        baseline = f"this case's plain tube at the same flow, {wall}, {source} (Nu = {plain['Nu'][0]:.3g})"
-        if model.family and "tef" in model.family.outputs:
-            own_ratio, own_tef = (self.tube.mean(enhanced.answer[name]) for name in ("Nu_ratio", "tef"))
+        baseline = f"{remarks.plain_description(self.case, surface)} (Nu = {plain['Nu'][0]:.3g})"
+        if model.baseline and "tef" in model.outputs:
+            own_ratio, own_tef = (self.tube.mean(enhanced.run.answer[name]) for name in ("Nu_ratio", "tef"))
             if max(abs(own_ratio / Nu_ratio[0] - 1), abs(own_tef / tef[0] - 1)) > remarks.NOTABLE:
                 baseline += (
                     f"; along this tube, predict averages Nu_ratio = {own_ratio:.3g} and tef = {own_tef:.3g}, "
-                    f"against the {model.family.baseline}"
+                    f"against the {model.baseline}"
                 )
         return {
             **with_interval("Nu_ratio", Nu_ratio),

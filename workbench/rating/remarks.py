@@ -8,17 +8,22 @@ from ..data.quantities import read_number, unit_of
 from ..physics import InputError, laminar_tube, pipe
 from ..physics.correlation import outside
 from ..runtime import Model
+from ..runtime.baseline import NEAR_PR
+from ..runtime.comparison import NOTABLE as NOTABLE_GAP
+from ..runtime.comparison import TEF_MISLEADS
+from ..runtime.fitted_output import SUPPORT
 from ..runtime.model import distinct_notes, weakest_support
 from .cases import Case
 from .marching import HeatedTube, Profile
 from .sections import COLDEST_LIKELY
-from .surfaces import UNMEASURED_COIL_RE, Surface
+from .surfaces import PR_EXPONENT, MeasuredPlainSurface, Surface
 
 COMPRESSIBLE = 0.1  # a pressure drop above this share of a gas's pressure changes its density
 DENSEST_GAS = 300.0  # kg/m3
 NOTABLE = 0.02  # a change in Nu
 NOTABLE_LENGTH = 0.1  # a share of the tube
 LOWEST_PECLET = 10.0  # below it, heat is conducted along the fluid
+BELOW_BOILING = 0.05  # K
 NOTABLE_SWING = 0.05  # K
 OPPOSED_FLOW = 30.0  # the Gr/Re at which buoyancy along a tube changes Nu by about a tenth
 
@@ -31,6 +36,12 @@ class Standing(NamedTuple):
 def check_single_phase(case: Case, tube: HeatedTube, profile: Profile) -> None:
     """Refuse a solved tube whose bulk leaves the fluid's range."""
     bulk, fluid = profile.bulk[0], tube.table.fluid
+    if min(bulk.min(), profile.wall.min()) <= 0:
+        raise InputError("The tube would be cooled below absolute zero. Take less heat from it, or raise the flow.")
+    try:  # the properties of a glycol or an oil may end before it boils, and then no pressure helps
+        fluid.at(min(float(profile.outlet[0]), fluid.boiling_point - BELOW_BOILING))
+    except InputError as error:
+        raise InputError(f"At the outlet: {error} Raise the flow, or exchange less heat.") from None
     if bulk.max() >= fluid.boiling_point:
         # A loop's flow is not known once it boils, so neither is the place.
         where = "in the loop"
@@ -42,33 +53,33 @@ def check_single_phase(case: Case, tube: HeatedTube, profile: Profile) -> None:
             f"{case.fluid.name} would boil {where}: at {case.fluid.pressure / 1e3:.0f} kPa it stays liquid up to "
             f"{fluid.boiling_point:.1f} K. Raise {cure}, or lower the heat input."
         )
-    if min(bulk.min(), profile.wall.min()) <= 0:
-        raise InputError("The tube would be cooled below absolute zero. Take less heat from it, or raise the flow.")
-    try:
-        fluid.at(float(profile.outlet[0]))
-    except InputError as error:
-        raise InputError(f"At the outlet: {error} Raise the flow, or exchange less heat.") from None
 
 
 def standing_of(tube: HeatedTube, surface: Surface, profile: Profile, answer: dict[str, Any]) -> Standing:
     """The model's support and notes, with those of the entrance and buoyancy that were put on top of it."""
-    support = weakest_support(answer)
-    notes = distinct_notes(answer["note"])
-    if surface.heat_output == "Nu_ratio":
+    for_this_fluid = _standing_without_Pr(surface, Pr=float(tube.mean(profile.fluid.prandtl[0])))
+    support = max(weakest_support(answer), for_this_fluid.support, key=SUPPORT.index)
+    # The model's own ratios and criteria are not the rating's.
+    notes = [note for note in distinct_notes(answer["note"]) if note != TEF_MISLEADS and "its ratios" not in note]
+    notes += for_this_fluid.notes
+    if surface.heat_output == "Nu_ratio" and not surface.as_measured:
         notes.append("the fitted Nu_ratio is taken to hold over a smooth tube with this case's entrance and buoyancy")
     if surface.friction_output == "f_ratio":
         notes.append("the fitted f_ratio is taken to hold over a smooth tube")
-    if surface.is_for_one_fluid:
-        notes.append("the model has no Pr, so its Nu holds only for the fluid of its data")
     if surface.is_for_one_bore:
         notes.append("the model takes lengths but no diameter, so it holds only for the tube of its data")
     if surface.given_coefficient:
         return Standing(support, [*_about_own_nusselt_removed(notes), "Nu is from tube.heat_transfer_coefficient"])
+    if tube.heating.is_wall_held and profile.Re.min() < pipe.TURBULENT_START:
+        how = "as it was measured" if surface.as_measured else "scaled from that at uniform flux"
+        notes.append(f"laminar Nu depends on how the wall is heated, and at this wall's one temperature it is {how}")
     if surface.as_measured:
         return Standing(support, notes)
     notes = _about_own_nusselt_removed(notes)
-    if surface.is_published_coil and profile.Re.min() < 0.99 * UNMEASURED_COIL_RE[1]:
-        notes.append("no coil was measured below Re = 300, so there its Nu tends to the plain tube's")
+    if profile.Re.min() < 0.99 * surface.lowest_heated_Re:
+        notes.append(
+            f"Nu was not measured below Re = {surface.lowest_heated_Re:g}, and there tends to the plain tube's"
+        )
     own_Nu = float(tube.mean(answer["Nu"]))
     if profile.Re.min() < pipe.LAMINAR_END and not profile.fluid.expansion.any():
         notes.append("the fluid does not expand, so there is no buoyancy: fluid.expansion sets it")
@@ -80,6 +91,38 @@ def standing_of(tube: HeatedTube, surface: Surface, profile: Profile, answer: di
     beyond = _beyond_ghajar_tam(tube, profile)
     notes += [*beyond, f"without the entrance and buoyancy, Nu would be {own_Nu:.3g}"]
     return Standing("extrapolation" if beyond and surface.is_plain else support, notes)
+
+
+def _standing_without_Pr(surface: Surface, Pr: float) -> Standing:
+    """The best support that a fit which takes no Pr can have in a fluid of this Pr."""
+    fitted_Pr = surface.fitted_Pr
+    if surface.takes_Pr or (fitted_Pr and 1 / NEAR_PR <= Pr / fitted_Pr <= NEAR_PR):
+        return Standing("data", [])
+    if not surface.is_for_one_fluid:
+        return Standing("correlation", [f"the fit of heat transfer takes no Pr, and is taken to hold at Pr = {Pr:.3g}"])
+    if fitted_Pr:
+        return Standing("extrapolation", [f"Nu was fitted at Pr = {fitted_Pr:.3g}, and is scaled by Pr^{PR_EXPONENT}"])
+    return Standing("extrapolation", ["the model has no Pr, so its Nu holds only for the fluid of its data"])
+
+
+def plain_description(case: Case, surface: Surface) -> str:
+    """What the ratios of a rating compare with."""
+    if isinstance(surface, MeasuredPlainSurface):
+        return f"the {surface.measured.description}, at the same flow"
+    wall = "heated on one side" if case.heat.profile == "one-sided-cosine" else "at uniform heat flux"
+    if case.heat.wall_temperature:
+        wall = "with its wall at one temperature"
+    is_own = surface.as_measured or surface.given_coefficient
+    source = "as its own model has it" if is_own else "with its entrance and buoyancy"
+    return f"this case's plain tube at the same flow, {wall}, {source}"
+
+
+def criteria_notes(ratios: dict[str, Any], plain_answer: dict[str, Any]) -> list[str]:
+    """`plain_answer` is the plain tube's model's, at equal pumping power."""
+    notes = [TEF_MISLEADS] if abs(ratios["tef"] / ratios["R3"] - 1) > NOTABLE_GAP else []
+    if weakest_support(plain_answer) == "extrapolation":
+        notes.append(f"R3 takes the plain tube's model outside its range, to Re = {ratios['Re_equal_power']:.0f}")
+    return notes
 
 
 def _is_opposed(tube: HeatedTube, profile: Profile) -> bool:
@@ -133,10 +176,11 @@ def warnings_of(case: Case, tube: HeatedTube, profile: Profile, result: dict[str
 def scaling_warnings(case: Case, surface: Surface, result: dict[str, Any]) -> list[str]:
     """Where a model cannot know whether this fluid and this tube are those of its data."""
     name, warnings = surface.model.name, []
-    if surface.is_for_one_fluid:
+    if surface.is_for_one_fluid and not surface.fitted_Pr:
+        section = "tube" if surface.is_plain else "coil" if case.coil else "insert"
         warnings.append(
             f"{name} has no Pr, so its Nu is right only if its data had this fluid's Pr of {result['Pr']:.2g}. "
-            "Water's Nu is over twice air's. Add a Pr column, or fit j."
+            f"Water's Nu is over twice air's. Give the Pr of its data as {section}.fitted_Pr, or add a Pr column."
         )
     if surface.is_for_one_bore:
         warnings.append(
@@ -158,10 +202,10 @@ def bore_warnings(case: Case, model: Model, geometry: dict[str, Any]) -> list[st
 
 def insert_warnings(result: dict[str, Any], ratios: dict[str, Any]) -> list[str]:
     """Outside its range a correlation can fall back on the plain tube, which must not pass for a finding."""
-    has_no_effect = all(abs(ratios[name] - 1) < NOTABLE for name in ("Nu_ratio", "f_ratio"))
+    has_no_effect = abs(ratios["Nu_ratio"] - 1) < NOTABLE
     if has_no_effect and result["support"] == "extrapolation":
         return [
-            f"At Re = {result['Re']:.0f} the model is outside its range and gives the plain tube's values. That does "
+            f"At Re = {result['Re']:.0f} the model is outside its range and gives the plain tube's Nu. That does "
             "not show that this surface has no effect: rate it with a fit of data at this Re."
         ]
     return []
@@ -172,6 +216,9 @@ def case_warnings(case: Case, tube: HeatedTube) -> list[str]:
     warnings = []
     if case.loop and not case.is_thermosyphon:
         warnings.append("The case gives a flow, so it is rated as pumped and its [loop] is not used.")
+    heat = case.heat
+    if heat.wall_temperature and (heat.loss_coefficient or heat.profile != "uniform"):
+        warnings.append("The whole wall is at heat.wall_temperature, so heat.profile and the losses are not used.")
     if case.collector and tube.heating.net_supply(tube.inlet_temperature) < 0:
         warnings.append(
             f"The collector loses heat: its inlet is above the stagnation temperature, "

@@ -24,7 +24,8 @@ WIDEST_SPACING = 5.0  # metres
 HIGHEST_TANK = 100.0  # metres
 COLDEST_LIKELY = 150.0  # kelvin; a lower temperature is probably in degrees Celsius
 PROPERTY_UNITS = {"density": "kg/m3", "viscosity": "Pa s", "conductivity": "W/mK", "heat_capacity": "J/kgK"}
-FLOW_RATES = ("mass_flow", "volume_flow", "Re")
+FLOW_RATES = ("mass_flow", "volume_flow", "Re", "pumping_power", "dp")
+HEAT_INPUTS = ("flux", "power", "wall_temperature")
 
 
 def _number(value: Any, unit: str) -> float:
@@ -70,6 +71,7 @@ class Tube(Section):
     tilt: Annotated[float, _in("deg"), Field(ge=-90, le=90)] | None = None  # above the horizontal, along the flow
     model: str | Model = "pipe"  # of the plain tube
     heat_transfer_coefficient: Annotated[float, _in("W/m2K"), Field(gt=0)] | None = None  # replaces that model's Nu
+    fitted_Pr: Positive | None = None  # of that model's rows, if it was fitted with no Pr
 
     @model_validator(mode="after")
     def _has_a_wall(self) -> Self:
@@ -94,6 +96,7 @@ class Insert(Section):
 
     model: str | Model
     together_with: str | Model | list[str | Model] = Field([], alias="with")
+    fitted_Pr: Positive | None = None  # of the model's rows, if it was fitted with no Pr
     _changed: set[str] = PrivateAttr(default_factory=set)  # the keys that the user gave over the file's
 
     def note_changes(self, keys: set[str]) -> None:
@@ -119,6 +122,7 @@ class Coil(Section):
     pitch: Length
     contraction: Positive = 1.0  # the last turn's radius over the first's
     model: str | Model = "helical-coil"
+    fitted_Pr: Positive | None = None
 
 
 class FluidSection(Section):
@@ -150,11 +154,13 @@ class Flow(Section):
     mass_flow: Annotated[float, _in("kg/s"), Field(gt=0)] | None = None  # through all risers together
     volume_flow: Annotated[float, _in("m3/s"), Field(gt=0)] | None = None
     Re: Positive | None = None  # at the inlet of one riser
+    pumping_power: Annotated[float, _in("W"), Field(gt=0)] | None = None  # dp times the volume flow of all risers
+    dp: Annotated[float, _in("Pa"), Field(gt=0)] | None = None
 
     @model_validator(mode="after")
     def _has_one_rate_at_most(self) -> Self:
         if sum(getattr(self, name) is not None for name in FLOW_RATES) > 1:
-            raise ValueError("give one of mass_flow, volume_flow and Re")
+            raise ValueError(f"give only one of {', '.join(FLOW_RATES)}")
         return self
 
     @property
@@ -165,6 +171,7 @@ class Flow(Section):
 class Heat(Section):
     flux: Annotated[float, _in("W/m2")] | None = None  # on the outer surface; the peak of a cosine
     power: Annotated[float, _in("W")] | None = None
+    wall_temperature: Temperature | None = None  # held all along the tube, as by steam or a bath
     profile: Literal["uniform", "one-sided-cosine", "plate-and-tube"] = "uniform"
     width: Length | None = None  # of an absorber strip that takes the flux in place of the tube's surface
     loss_coefficient: LossCoefficient = 0.0
@@ -172,8 +179,8 @@ class Heat(Section):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        if (self.flux is None) == (self.power is None):
-            raise ValueError("give one of flux and power")
+        if sum(getattr(self, name) is not None for name in HEAT_INPUTS) != 1:
+            raise ValueError("give one of flux, power and wall_temperature")
         if self.loss_coefficient and self.ambient_temperature is None:
             raise ValueError("loss_coefficient needs ambient_temperature")
         if self.width and self.profile == "one-sided-cosine":

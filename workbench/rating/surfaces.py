@@ -9,20 +9,18 @@ from ..data.quantities import read_number, unit_of
 from ..physics import InputError, laminar_tube, pipe
 from ..physics.blending import mix, ramp
 from ..physics.family import UNSTATED, nusselt_over_j
+from ..physics.friction import to_darcy
 from ..runtime import Model
+from ..runtime.baseline import PlainTube
+from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES
+from ..runtime.model import any_of, join_notes
 from ..runtime.published import MEAN_DEVIATION_TO_90
 from ..runtime.units import find_unit
 from . import scenarios
 from .cases import Case
 
-# Their laminar Nu is for fully developed flow with no buoyancy. Any other Nu is taken to come from a heated rig.
-FORCED_FLOW_FAMILIES = ("pipe", "twisted-tape", "corrugated", "helical-coil")
-# Wire coils were measured from Re = 300. Below that their Nu is only the floor of 4.364, which has no buoyancy.
-UNMEASURED_COIL_RE = (150.0, 300.0)
 PLAIN_HALF_WIDTH = MEAN_DEVIATION_TO_90 * UNSTATED.mean  # of log Nu
-# The outputs that a tube can be rated from, each in order of preference.
-HEAT_SOURCES = ("Nu", "j", "Nu_ratio")
-FRICTION_SOURCES = ("f_darcy", "f_fanning", "f_ratio")
+PR_EXPONENT = 0.4  # assumed, for a Nu that was fitted at one Pr
 LONG_TUBE = 30  # in diameters; no insert has a longer pitch
 SLOPE_SPAN = 1.15  # a slope in Re is taken over this factor each way, which is wider than a tree's steps
 STEEPEST_FALL = -1.5  # of log friction in log Re, so that more flow always needs more pressure
@@ -41,7 +39,11 @@ Law = Callable[[np.ndarray, np.ndarray], Coefficients]  # of Re and Pr
 
 
 class Surface:
-    """A model with its geometry. `as_measured` leaves its Nu alone, for a rig that also measured the plain tube."""
+    """A model with its geometry.
+
+    `as_measured` leaves its Nu alone, for a rig that also measured the plain tube. `given_coefficient` replaces its
+    Nu, and `fitted_Pr` is that of its rows, if it takes no Pr.
+    """
 
     def __init__(
         self,
@@ -51,6 +53,7 @@ class Surface:
         is_plain: bool,
         as_measured: bool = False,
         given_coefficient: float | None = None,
+        fitted_Pr: float | None = None,
     ) -> None:
         _refuse_apparent_friction(model)
         self.model = model
@@ -58,28 +61,29 @@ class Surface:
         self.friction_output = _first_output(model, FRICTION_SOURCES)
         self.geometry = geometry
         self.is_plain = is_plain
-        self.as_measured = as_measured and self.heat_output != "Nu_ratio"
+        measured_plain = model.plain_tube.measured_heat
+        self.as_measured = as_measured and (self.heat_output != "Nu_ratio" or measured_plain is not None)
         self.given_coefficient = given_coefficient
-        published = model.family.name if model.family and not has_fitted_nusselt(model) else None
-        self.lacks_buoyancy = published in FORCED_FLOW_FAMILIES
-        self.is_published_coil = published == "wire-coil"
+        self.fitted_Pr = fitted_Pr or (measured_plain.typical_Pr if measured_plain else None)
+        published = None if has_fitted_nusselt(model) else model.family
+        self.lacks_buoyancy = published is not None and published.is_forced_flow
+        self.lowest_heated_Re = published.lowest_heated_Re if published else 0.0
         # A plain pipe whose friction was fitted has its own regime limits, and its laminar Nu lasts up to those.
-        self._is_own_baseline = is_plain and published == "pipe"
+        self._is_own_baseline = is_plain and self.lacks_buoyancy
         self.plain_transition = laminar_tube.PLAIN_TRANSITION
-        if model.family and self._is_own_baseline:
-            self.plain_transition = model.family.transition(geometry)
+        if published and self._is_own_baseline:
+            self.plain_transition = published.transition({**published.defaults, **geometry})
         self._flow_inputs = list(model.reader.match(["Re", "Pr"]).values())
+        self.takes_Pr = bool(given_coefficient or model.reader.match(["Pr"]).keys() & self._heat_inputs())
+
+    def _heat_inputs(self) -> list[str]:
+        fitted = [fit.target for fit in self.model.fits if fit.target in HEAT_SOURCES]
+        return self.model.inputs_of(fitted[0] if fitted else self.heat_output)
 
     @property
     def is_for_one_fluid(self) -> bool:
-        """Whether its Nu takes no Pr. A j or a ratio carries over to another fluid, and such a Nu does not."""
-        if self.heat_output != "Nu" or self.given_coefficient:
-            return False
-        prandtl = set(self.model.reader.match(["Pr"]))
-        for fit in self.model.fits:
-            if fit.target == "Nu":
-                return not any(entry.name in prandtl for entry in fit.inputs)
-        return not prandtl
+        """Whether it has a Nu that takes no Pr. A j or a ratio carries over to another fluid, and that does not."""
+        return not self.takes_Pr and self.heat_output == "Nu" and "j" not in self.model.outputs
 
     @property
     def is_for_one_bore(self) -> bool:
@@ -98,7 +102,7 @@ class Surface:
         answer = self.model.predict_columns(inputs)
         answer = {name: np.broadcast_to(values, Re.shape) for name, values in answer.items()}
         for name, output in (("Nu", self.heat_output), ("f_darcy", self.friction_output)):
-            factor = _conversion(output, flow)
+            factor = self._conversion(output, Re, Pr)
             answer |= {name + end: factor * answer[output + end] for end in ("", "_low", "_high")}
         failed = ~((answer["Nu"] > 0) & (answer["f_darcy"] > 0))
         if failed.any():
@@ -106,18 +110,28 @@ class Surface:
             raise InputError(f"{self.model.name} has no answer at Re = {Re[failed][0]:.4g}: {cause}.")
         return answer
 
+    def _conversion(self, output: str, Re: np.ndarray, Pr: np.ndarray) -> Any:
+        """The factor that turns this output into Nu or f_darcy."""
+        if output == "Nu":
+            return (Pr / self.fitted_Pr) ** PR_EXPONENT if self.fitted_Pr and self.is_for_one_fluid else 1.0
+        if output == "j":
+            return nusselt_over_j({"Re": Re, "Pr": Pr})
+        if output == "Nu_ratio":
+            return self.model.plain_tube.nusselt(Re, Pr)
+        return self.model.plain_tube.friction(Re) if output == "f_ratio" else to_darcy(1.0, output)
+
     def law(self, Re: np.ndarray, Pr: np.ndarray) -> Coefficients:
         return self._coefficients(self.predict(Re, Pr), Re, Pr)
 
     def _coefficients(self, answer: dict[str, Any], Re: np.ndarray, Pr: np.ndarray) -> Coefficients:
         if self._is_own_baseline:
             baseline = answer["Nu"]
-        elif "Nu_ratio" in answer:
+        elif "Nu_ratio" in answer and not (self.is_for_one_fluid and self.fitted_Pr):
             baseline = answer["Nu"] / answer["Nu_ratio"]
         else:
-            baseline = pipe.smooth_nusselt({"Re": Re, "Pr": Pr})
-        if self.is_published_coil:
-            baseline = mix(pipe.LAMINAR_NU, baseline, ramp(Re, *UNMEASURED_COIL_RE))
+            baseline = self.model.plain_tube.nusselt(Re, Pr)
+        if lowest := self.lowest_heated_Re:  # below it, Nu is only a floor with no buoyancy
+            baseline = mix(pipe.LAMINAR_NU, baseline, ramp(Re, lowest / 2, lowest))
         return Coefficients(Nu=answer["Nu"], f_darcy=answer["f_darcy"], baseline=baseline)
 
     def in_this_tube(self, found: Coefficients, plain: np.ndarray) -> np.ndarray:
@@ -158,6 +172,32 @@ class Surface:
         return law, centre
 
 
+class MeasuredPlainSurface(Surface):
+    """The plain tube that was measured on an insert's rig. What was not measured is the `pipe` model's."""
+
+    def __init__(self, pipe_model: Model, geometry: dict[str, Any], measured: PlainTube) -> None:
+        super().__init__(pipe_model, geometry, is_plain=True, as_measured=measured.measured_heat is not None)
+        self.measured = measured
+
+    def predict(self, Re: np.ndarray, Pr: np.ndarray) -> dict[str, Any]:
+        answer, measured = super().predict(Re, Pr), self.measured
+        bands = {}
+        if measured.measured_heat:
+            bands["Nu"] = measured.nusselt(Re, Pr), measured.nusselt_half_width(Re, Pr)
+        if measured.measured_friction:
+            bands["f_darcy"] = measured.friction(Re), measured.friction_half_width(Re)
+        for name, (value, half_width) in bands.items():
+            answer |= {
+                name: value,
+                f"{name}_low": value / np.exp(half_width),
+                f"{name}_high": value * np.exp(half_width),
+            }
+        flags = measured.range_flags(Re.ravel(), Pr.ravel())
+        is_on_data = ~any_of(flags, Re.size).reshape(Re.shape) & (len(bands) == 2)
+        notes = join_notes(flags, Re.size).reshape(Re.shape)
+        return answer | {"support": np.where(is_on_data, "data", answer["support"]), "note": notes}
+
+
 def _first_output(model: Model, names: tuple[str, ...]) -> str:
     for name in names:
         if name in model.outputs:
@@ -166,17 +206,6 @@ def _first_output(model: Model, names: tuple[str, ...]) -> str:
         f"Rating needs one of {', '.join(names)}, and {model.name} gives {', '.join(model.outputs)}. "
         "Fit it with --family, or name the fit of the other output in insert.with."
     )
-
-
-def _conversion(output: str, flow: dict[str, Any]) -> Any:
-    """The factor that turns this output into Nu or f_darcy."""
-    if output == "j":
-        return nusselt_over_j(flow)
-    if output == "Nu_ratio":
-        return pipe.smooth_nusselt(flow)
-    if output == "f_ratio":
-        return pipe.smooth_friction(flow)
-    return 4.0 if output == "f_fanning" else 1.0
 
 
 def _slope(values: np.ndarray) -> np.ndarray:

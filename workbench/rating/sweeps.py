@@ -36,7 +36,12 @@ class Sweep(NamedTuple):
         if "efficiency" in keys:
             gain = "net_gain" if "Nu_ratio" in keys else "F_R"
             return ["efficiency", gain, "T_plate", "mass_flow" if "buoyancy" in keys else "dp"]
-        return ["mass_flow", "Re", "T_out", "T_wall"] if "buoyancy" in keys else ["T_wall", "Nu", "dp", "T_out"]
+        if "buoyancy" in keys:
+            return ["mass_flow", "Re", "T_out", "T_wall"]
+        rated = [row for row in self.rows if not row["error"]]
+        is_wall_held = all(row["T_wall_low"] == row["T_wall_high"] and row["heat_rate"] for row in rated)
+        third = "mass_flow" if "mass_flow_low" in keys else "dp"
+        return ["heat_rate" if is_wall_held else "T_wall", "Nu", third, "T_out"]
 
     @property
     def warnings(self) -> list[str]:
@@ -150,7 +155,7 @@ def _in_si(value: Any) -> float | str:
 
 
 def efficiency_curve(case: Case, result: Mapping[str, Any], load: Loader) -> list[dict[str, Any]]:
-    """A collector rated at inlet temperatures from ambient upwards, as in a test. A pump keeps its mass flow."""
+    """A collector rated at inlet temperatures from ambient upwards, as in a test. A given flow keeps its mass flow."""
     collector = case.collector
     assert collector is not None
     hottest = min(
@@ -159,7 +164,9 @@ def efficiency_curve(case: Case, result: Mapping[str, Any], load: Loader) -> lis
         case.fluid.build().boiling_point - BELOW_BOILING - max(result["T_out"] - case.flow.inlet_temperature, 0),
     )
     inlets = np.linspace(collector.ambient_temperature, hottest, CURVE_POINTS).tolist()
-    rates = {"mass_flow": None if case.is_thermosyphon else result["mass_flow"], "volume_flow": None, "Re": None}
+    rates = {}
+    if case.flow.volume_flow or case.flow.Re:
+        rates = {"mass_flow": result["mass_flow"], "volume_flow": None, "Re": None}
     curve = [dict(result)]
     for inlet in inlets:
         flow = case.flow.model_copy(update=rates | {"inlet_temperature": inlet})

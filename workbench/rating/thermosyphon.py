@@ -3,25 +3,22 @@
 The tank and the cold pipe are at the inlet's temperature, and the hot pipe is at the outlet's.
 """
 
-from functools import cache
-
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from ..physics import InputError, laminar_tube, pipe
 from . import scenarios
 from .cases import Case
 from .marching import HeatedTube, Profile
 from .sections import Loop
-from .surfaces import Law, Surface
 
 EXIT_LOSS = 1.0  # velocity heads, where a riser ends
 # Assumed. A 1-D balance leaves out what buoyancy does to the velocity profile, and the losses of the headers.
 RESISTANCE_UNCERTAINTY = 1.5
-FIRST_RE = 300.0
-SEARCH_FACTOR = 4.0
-SEARCH_STEPS = 8  # these reach from Re = 0.005 to 20 million
 NO_FLOW = "The loop has no steady flow"
+STALLED = (
+    f"{NO_FLOW}: at no flow does the warm side rise strongly enough to overcome friction. "
+    "Raise loop.tank_height, tube.tilt or the heat input."
+)
 TOO_SHORT = "loop.{key} is shorter than the {height:.3g} m that the pipe must span, so the flow is too high."
 
 
@@ -93,48 +90,8 @@ class Thermosyphon:
         f_darcy = pipe.smooth_friction({"Re": mass_flux * self.pipe_diameter / viscosity})
         return (f_darcy * length / self.pipe_diameter + self.fittings / 2) * mass_flux**2 / (2 * density)
 
-    def nominal_flow(self, surface: Surface) -> np.ndarray:
-        """The mass flow through one riser, as an array of one."""
-        start = np.array([self.tube.mass_flow_at(FIRST_RE)])
-        flow, is_balanced = self._solve(surface, surface.law, start, resistance_factor=np.ones(1))
-        if not is_balanced[0]:
-            raise InputError(
-                f"{NO_FLOW}: at no flow does the warm side rise strongly enough to overcome friction. "
-                "Raise loop.tank_height, tube.tilt or the heat input."
-            )
-        return flow
-
-    def scenario_flows(self, surface: Surface, law: Law, nominal: np.ndarray) -> np.ndarray:
-        factors = RESISTANCE_UNCERTAINTY ** scenarios.shifts("loop resistance")[:, 0]
-        return self._solve(surface, law, np.repeat(nominal, scenarios.ROWS), resistance_factor=factors)[0]
-
-    def _solve(
-        self, surface: Surface, law: Law, start: np.ndarray, resistance_factor: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The flow of each row, and whether it balances. In log flow, the surplus is close to a straight line."""
-
-        @cache  # SciPy asks again for the ends of the bracket
-        def surplus(*log_flow: float) -> np.ndarray:
-            profile = self.tube.march(surface, law, np.exp(log_flow))
-            ratio = self.buoyancy(profile) / (resistance_factor * self.resistance(profile))
-            return np.log(np.maximum(ratio, 1e-9))
-
-        near = np.log(start)
-        must_rise = surplus(*near) > 0
-        step = np.where(must_rise, 1, -1) * np.log(SEARCH_FACTOR)
-        for _ in range(SEARCH_STEPS):
-            is_short = (surplus(*(near + step)) > 0) == must_rise
-            if not is_short.any():
-                break
-            near = near + step * is_short
-
-        def surplus_of_rows(log_flow: np.ndarray, rows: np.ndarray) -> np.ndarray:
-            """SciPy passes only the rows that have not converged yet, but the law has all of them."""
-            every = near.copy()
-            every[rows] = log_flow
-            return surplus(*every)[rows]
-
-        bracket = np.minimum(near, near + step), np.maximum(near, near + step)
-        tolerances = {"xatol": 1e-6, "fatol": 1e-5}
-        root = find_root(surplus_of_rows, bracket, args=(np.arange(len(near)),), tolerances=tolerances)
-        return np.exp(np.where(root.success, root.x, near)), root.success
+    def surplus(self, profile: Profile) -> np.ndarray:
+        """The buoyancy over the losses. With a row for each scenario, the losses have their own uncertainty."""
+        is_nominal = len(profile.mass_flow) == 1
+        factors = 1.0 if is_nominal else RESISTANCE_UNCERTAINTY ** scenarios.shifts("loop resistance")[:, 0]
+        return self.buoyancy(profile) / (factors * self.resistance(profile))

@@ -63,7 +63,7 @@ def _draw(axes: Any, x: np.ndarray, ratings: Ratings, name: str, **style: Any) -
 def _efficiency(curve: Ratings, operating: Mapping[str, Any]) -> Figure:
     """With an insert, the gain has a panel of its own, as the two curves lie close."""
     has_insert = "Nu_ratio" in operating
-    figure, grid = panels(2 if has_insert else 1, height=3.8, legend=0.15)
+    figure, grid = panels(2 if has_insert else 1, height=3.8)
     x = _column(curve, "reduced_temperature")
     drawn = [_draw(grid[0], x, _plain(curve), "efficiency", color=GREY, linestyle="--", label="plain risers")]
     if has_insert:
@@ -89,9 +89,7 @@ def _sweep(sweep: Sweep) -> Figure:
     for position, label in enumerate(sweep.labels):
         lines.setdefault(", ".join(f"{key}={label[key]}" for key in keys if key != along), []).append(position)
     x, x_title, categories = _abscissa(along, sweep)
-    figure, grid = panels(
-        len(sweep.headline), height=2.7, most_across=2, legend=0.2 * (min(len(lines), len(PALETTE)) // 3)
-    )
+    figure, grid = panels(len(sweep.headline), height=2.7, most_across=2)
     for axes, name in zip(grid, sweep.headline, strict=True):
         drawn = []
         for (line, positions), colour in zip(lines.items(), PALETTE, strict=False):
