@@ -42,7 +42,10 @@ class Section:
     def load(self) -> APIRouter:
         if self._router is None:
             with self._loading:
-                self._router = import_module(f".{self._module}", __package__).router
+                module = import_module(f".{self._module}", __package__)
+                if self._router is None and hasattr(module, "warm_up"):
+                    module.warm_up()
+                self._router = module.router
         return self._router
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:

@@ -9,13 +9,14 @@ import numpy as np
 
 from ..api.previewing import CAMPAIGN, GROUP, INPUT, READING, TARGET, UNCERTAINTY, UNUSED, Preview
 from ..lab import RIG_NAMES, MissingReadings
+from ..schema import DEFINE_HINT
 from ..schema.dataset import Described
 from ..schema.glossary import FLOW, GEOMETRY, QUANTITIES, RESULT, Quantity
 from ..schema.readings import ANNULUS, TEXT_READINGS
 from .choices import KNOWN, OVERRIDE, Options, columns_named
 from .fields import FAMILY_TITLES, FLUIDS, Field, first_upper, usual_unit
 from .pages import number
-from .wording import LABELS, MEANING, flags_in
+from .wording import ADD_VALUE, LABELS, MEANING, flags_in
 
 FIT_ROLES = {
     TARGET: "To predict",
@@ -39,6 +40,7 @@ RIGS = {
 HEAT = {"": "Automatic", "fluid": "The fluid's rise in temperature", "heater": "The heater", "mean": "Their mean"}
 FRICTION = {"": "As the header says", "darcy": "Darcy's (64/Re when laminar)", "fanning": "Fanning's (16/Re)"}
 ORIGINS = {"": "Measured", "cfd": "From CFD", "synthetic": "Synthetic"}
+TUBE_SIDES = {"": "Automatic", "hot": "The hot stream", "cold": "The cold stream"}
 DECIMALS = {"": "Automatic", ".": "Point, as in 1.5", ",": "Comma, as in 1,5"}
 ENCODINGS = ("utf-8", "cp1252", "cp1251", "gb18030", "shift_jis", "cp949")
 
@@ -100,13 +102,16 @@ def sheet_form(options: Options, study: Preview | None, worksheets: list[str], a
     if study is None:
         return form
     form.columns = [_column_fields(column, options, study) for column in study.columns]
-    form.values = _value_fields(options, study, added)
     if options.get("kind") == CAMPAIGN:
         _add_campaign_fields(form, options, study)
     else:
         _add_fit_fields(form, options, study)
-    form.values.append(Field(NEW_VALUE, "Add a value", "", {"": "One for every row…", **_meanings(options)}))
-    if study.problem:
+    form.values = [found for found in _value_fields(options, study, added) if not form.named(found.name)]
+    form.values.append(Field(NEW_VALUE, ADD_VALUE, "", {"": "One for every row…", **_meanings(options)}))
+    if isinstance(study.problem, MissingReadings):
+        cure = f"Type it below, or choose it as a column's “{MEANING}”."
+        form.problem = str(study.problem).replace(DEFINE_HINT, cure)
+    elif study.problem:
         form.show_problem(str(study.problem))
     return form
 
@@ -184,6 +189,8 @@ def _add_campaign_fields(form: SheetForm, options: Options, study: Preview) -> N
     has_annulus = any(str(column.quantity).endswith(ANNULUS) for column in study.columns)
     if has_annulus or options.get("wilson"):
         of_the_rig.append(_switch(options, "wilson", "Finds the tube's Nu with no wall temperature."))
+        side = str(options.get("define", {}).get("tube_side", ""))
+        of_the_rig.append(Field("value:tube_side", "In the inner tube", side, TUBE_SIDES))
     if options.get("wilson"):
         of_the_rig.append(_choice(options, "exponent", placeholder="Fitted, or such as 0.8"))
     is_stated = any(column.quantity == "fluid" for column in (*study.columns, *study.constants))
@@ -217,7 +224,7 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         unit = usual_unit(KNOWN[name].unit)
         fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"With a unit: {unit}" if unit else "")
         if isinstance(study.problem, MissingReadings) and name != added:
-            fields[name].error = f"Needed. Type it here, or choose it as a column's “{MEANING}”."
+            fields[name].error = "This is needed."
     return list(fields.values())
 
 

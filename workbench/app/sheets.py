@@ -32,6 +32,12 @@ ROWS_A_PAGE = 100
 router = APIRouter()
 
 
+def warm_up() -> None:
+    """Read an example, so that the user's first sheet does not wait for the fluids and the units to load."""
+    example = next(iter(examples().values()))
+    preview(read_toml(example), example.parent)
+
+
 @router.post("/")
 def take_in(request: Request, form: Posted) -> Response:
     """A dropped file, pasted cells, a file of the folder or an example."""

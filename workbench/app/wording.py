@@ -34,12 +34,12 @@ LABELS = {
     "max-f-ratio": "Most friction",
     "temperature": "Temperature",
 }
-MEANING = "Meaning"
+MEANING, ADD_VALUE = "Meaning", "Add a value"
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _EXAMPLE = r"""(?: (?:[\w.]+=[^\s,;]*[^\s,;.]|'[.,]'|[A-Z]{3,}))?"""  # what follows a flag in "--unit dp=UNIT"
 _OPENING_FLAG = re.compile(r"(?:^|(?<=, ))--[a-z-]+(?: [^:.]*)?: ")
-_ASSIGNMENT = re.compile(r"""\b\w+=(?:VALUE|COLUMN|")|as in \w+=""")
+_ASSIGNMENT = re.compile(r"\b\w+=(?:VALUE|COLUMN|NAME)|\b(?:as in|[Gg]ive|[Aa]dd) \w+=")
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z-])")
 
 
@@ -56,7 +56,7 @@ def in_page_words(message: str) -> str:
 
 def _as_advice(sentence: str) -> str:
     if _ASSIGNMENT.search(sentence) and not flags_in(sentence):
-        return f"Set the right column's “{MEANING}”, or add the value in the form."
+        return f"Set it as a column's “{MEANING}”, or under “{ADD_VALUE}”."
     is_for_terminal = re.search(r"\bworkbench [a-z]+", sentence) or set(_FLAG.findall(sentence)) - set(LABELS)
     return "" if is_for_terminal else _with_labels(sentence)
 
