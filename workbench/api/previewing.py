@@ -20,7 +20,7 @@ from ..physics import InputError
 from ..runtime.inputs import ratios_for
 from ..schema import DEFINE_HINT, Dataset, Wishes, bind
 from ..schema.dataset import Described
-from ..schema.glossary import FLOW, FRICTION_FACTORS, LABEL, QUANTITIES, RESULT
+from ..schema.glossary import FLOW, FRICTION_FACTORS, GEOMETRY, LABEL, QUANTITIES, RESULT
 from ..schema.readings import TEXT_READINGS, VARIED
 from ..study import FitSpec, Study, make_spec
 from ..tables.table import Table
@@ -87,9 +87,9 @@ def read_sheet(options: Options, beside: Path) -> tuple[Table, Dataset]:
 
 
 def _corrections(options: Options) -> Wishes:
-    spec = make_campaign_spec({key: options.get(key) for key in ("define", "unit", "ignore")})
+    spec = make_campaign_spec({key: options.get(key) for key in ("define", "unit", "ignore", "group")})
     define = {name: ",".join(value) if isinstance(value, list) else str(value) for name, value in spec.define.items()}
-    return Wishes(define=define, unit=spec.unit, ignore=spec.ignore, worded=TEXT_READINGS)
+    return Wishes(define=define, unit=spec.unit, ignore=spec.ignore, group=spec.group or (), worded=TEXT_READINGS)
 
 
 def likely_job(sheet: Dataset) -> dict[str, str]:
@@ -201,7 +201,10 @@ def _preview_campaign(found: Preview, table: Table, spec: CampaignSpec, correcti
         found.uses |= {column.key: READING for column in found.columns if column.decision.role in (FLOW, RESULT)}
         with suppress(InputError):
             _take_columns(found, bind(table, rig))
-    found.uses |= dict.fromkeys(spec.ignore, UNUSED) | dict.fromkeys(spec.group or (), GROUP)
+    for column in found.columns:  # until the tubes are known
+        if column.decision.role == GEOMETRY and column.quantity not in ("d", "L"):
+            found.uses[column.key] = INPUT
+    found.uses |= dict.fromkeys(spec.ignore, UNUSED)
     if found.reducing is not None:
         found.reduction = reduced = reduce_sheet(table, **found.reducing)
         found.notes, found.warnings = list(reduced.notes), list(reduced.warnings)
@@ -222,7 +225,7 @@ def _take_plan(found: Preview, plan: CampaignPlan) -> None:
         if found.uses[column.key] != GROUP and column.decision.role != UNUSED and column.decision.name in sizes:
             found.uses[column.key] = INPUT
         elif found.uses[column.key] == INPUT:
-            found.uses[column.key] = UNUSED
+            found.uses[column.key] = READING if found.reduction and column.is_used else UNUSED
     inserts = len(plan.tubes) - bool(plan.plain)
     found.findings = [
         f"{' and '.join(rows.outputs)} from {', '.join(['Re', *found.inputs])}.",

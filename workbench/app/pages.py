@@ -21,7 +21,7 @@ from .fields import first_upper
 from .folder import Folder, NotHere
 from .guards import MAX_UPLOAD_BYTES, MAX_UPLOAD_MB
 from .jobs import Jobs
-from .wording import in_page_words
+from .wording import OWN_FAULT, in_page_words
 
 TEMPLATES = Path(__file__).parent / "templates"
 SHARED_TEMPLATES = Path(__file__).parents[1] / "report" / "pages"  # importing `report` would load Matplotlib
@@ -115,5 +115,5 @@ def error_page(request: Request, error: Exception) -> Response:
     elif isinstance(error, OSError):
         status, message = 500, f"The folder cannot be read or written: {error.strerror}."
     else:
-        status, message = 500, "The workbench met a fault of its own, and wrote the details in its terminal."
+        status, message = 500, OWN_FAULT
     return page(request, "error.html", status, message=message)

@@ -59,6 +59,7 @@ class SheetForm:
     columns: list[ColumnFields] = field(default_factory=list)
     main: list[Field] = field(default_factory=list)
     values: list[Field] = field(default_factory=list)  # that hold for every row
+    add_value: Field | None = None
     instruments: list[Field] = field(default_factory=list)
     more: list[Field] = field(default_factory=list)
     reading: list[Field] = field(default_factory=list)
@@ -107,7 +108,7 @@ def sheet_form(options: Options, study: Preview | None, worksheets: list[str], a
     else:
         _add_fit_fields(form, options, study)
     form.values = [found for found in _value_fields(options, study, added) if not form.named(found.name)]
-    form.values.append(Field(NEW_VALUE, ADD_VALUE, "", {"": "One for every row…", **_meanings(options)}))
+    form.add_value = Field(NEW_VALUE, ADD_VALUE, "", {"": "One that holds for every row…", **_meanings(options)})
     if isinstance(study.problem, MissingReadings):
         cure = f"Type it below, or choose it as a column's “{MEANING}”."
         form.problem = str(study.problem).replace(DEFINE_HINT, cure)
@@ -149,7 +150,7 @@ def _family_field(options: Options, study: Preview) -> Field:
 
 
 def _plain_field(options: Options, study: Preview) -> Field:
-    automatic = "Automatic" if "plain" in options else f"Automatic: {study.plain or 'none found'}"
+    automatic = "Automatic" if "plain" in options or study.problem else f"Automatic: {study.plain or 'none found'}"
     offered = {"": automatic, "none": "None: use the textbook tube"} | {tube: tube for tube in study.tubes}
     return _choice(options, "plain", offered)
 
@@ -216,13 +217,13 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         stated = f"{number(constant.values.tolist()[0], 6)} {constant.decision.unit}".strip()
         name = constant.quantity or constant.decision.name
         if name != "fluid":
-            fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"{stated}, as stated")
+            fields[name] = Field(f"value:{name}", title_of(name), placeholder=stated)
     for name, value in options.get("define", {}).items():
         if keys.isdisjoint(columns_named(options, name)):
             fields[name] = Field(f"value:{name}", title_of(name), str(value))
     for name in (name for name in (*study.missing, added) if name in KNOWN and name not in fields):
         unit = usual_unit(KNOWN[name].unit)
-        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"With a unit: {unit}" if unit else "")
+        fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"… {unit}" if unit else "")
         if isinstance(study.problem, MissingReadings) and name != added:
             fields[name].error = "This is needed."
     return list(fields.values())

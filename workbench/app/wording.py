@@ -35,6 +35,7 @@ LABELS = {
     "temperature": "Temperature",
 }
 MEANING, ADD_VALUE = "Meaning", "Add a value"
+OWN_FAULT = "The workbench met a fault of its own, and wrote the details in its terminal. Your work is kept."
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _EXAMPLE = r"""(?: (?:[\w.]+=[^\s,;]*[^\s,;.]|'[.,]'|[A-Z]{3,}))?"""  # what follows a flag in "--unit dp=UNIT"
@@ -66,6 +67,7 @@ def _with_labels(sentence: str) -> str:
         return f"“{LABELS.get(found[1], found[1].replace('-', ' '))}”"
 
     sentence = re.sub(r"(--[a-z-]+) \S+ or \1 \S*[^\s.]", r"\1", sentence)  # the menu shows the alternatives
+    sentence = re.sub(r",? as in \w+=COLUMN", f" under “{MEANING}”", sentence)
     sentence = re.sub(r",? as in (?=--)", " under ", sentence)
     sentence = re.sub(r"\bwith (?=--)", "under ", sentence)
     return re.sub(_FLAG.pattern + _EXAMPLE, label, sentence)

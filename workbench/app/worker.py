@@ -20,6 +20,7 @@ from ..api.progress import Cancelled
 from ..physics import InputError
 from ..tracking.background import recording_in_background
 from .folder import RESULTS, RUNNING
+from .wording import OWN_FAULT
 
 GRACE_SECONDS = 3  # to reach the next report of progress, and mark the tracked run
 
@@ -66,9 +67,9 @@ def work(root: Path, line: Line) -> None:
             running.run_study(study_file, root / RESULTS, folder=root, progress=line.progress)
         except (InputError, OSError) as error:
             line.send(ended=True, error=str(error))
-        except Exception as error:
+        except Exception:
             traceback.print_exc()
-            line.send(ended=True, error=f"The workbench met a fault of its own ({type(error).__name__}: {error}).")
+            line.send(ended=True, error=OWN_FAULT)
         else:
             study_file.unlink()
             line.send(ended=True, error=None)

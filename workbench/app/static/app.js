@@ -53,23 +53,32 @@ function morphChildren(old, fresh) {
 // The sheet's page: each change is saved at once, in order, and the page is redrawn after the last.
 let saving = Promise.resolve();
 let unsaved = 0;
+const refused = new Map(); // typed values that the server would not take, by their fields' names
 
 function save(field, value) {
   unsaved += 1;
   $("main").setAttribute("aria-busy", "true");
-  saving = saving.then(async () => {
-    try {
-      const answer = await fetch(location.pathname + location.search, { method: "POST", body: new URLSearchParams({ field, value }) });
-      const fresh = new DOMParser().parseFromString(await answer.text(), "text/html").querySelector("main");
-      if (unsaved === 1 || !answer.ok) morphChildren($("main"), fresh);
+  saving = saving
+    .then(async () => {
+      let fresh = await send(field, value);
+      // A refused value stays on the page with its error until it is mended, and does not go back in silence.
+      for (const [other, typed] of [...refused]) if (other !== field) fresh = await send(other, typed);
+      if (unsaved === 1) morphChildren($("main"), fresh);
       announce("");
-      if (!answer.ok) $("[aria-invalid]")?.scrollIntoView({ block: "nearest" });
-    } catch {
-      announce(GONE);
-    }
-    unsaved -= 1;
-    if (!unsaved) $("main").removeAttribute("aria-busy");
-  });
+    })
+    .catch(() => announce(GONE))
+    .finally(() => {
+      unsaved -= 1;
+      if (!unsaved) $("main").removeAttribute("aria-busy");
+    });
+}
+
+async function send(field, value) {
+  const answer = await fetch(location.pathname + location.search, { method: "POST", body: new URLSearchParams({ field, value }) });
+  const fresh = new DOMParser().parseFromString(await answer.text(), "text/html");
+  refused.delete(field);
+  if (!answer.ok && fresh.getElementsByName(field)[0]?.type === "text") refused.set(field, value);
+  return fresh.querySelector("main");
 }
 
 document.addEventListener("input", ({ target }) => (target.isBeingTyped = target.type === "text"));
@@ -93,10 +102,11 @@ document.addEventListener("click", async ({ target }) => {
 // A form waits for the changes before it, and says that it is at work.
 document.addEventListener("submit", async (event) => {
   const form = event.target;
-  if (unsaved) {
+  if (unsaved || refused.size) {
     event.preventDefault();
-    await saving;
-    if (!$("[aria-invalid]")) form.requestSubmit();
+    while (unsaved) await saving;
+    if (refused.size) $("[aria-invalid]")?.focus();
+    else form.requestSubmit();
   } else if (form.dataset.working) announce(form.dataset.working);
 });
 
