@@ -19,7 +19,7 @@ def interval_text(row: Row, name: str) -> str:
 
 def show_ranking(found: Any) -> None:
     low, high = found.reynolds
-    order = "mean R3: Nu over a plain tube's at equal pumping power" if found.merit == "R3" else "net gain"
+    order = "R3: Nu over a plain tube's at equal pumping power" if found.merit == "R3" else "net gain"
     say(f"Re {low:.0f} to {high:.0f} and Pr {found.Pr:.3g}, by {order}")
     if not found.rows:
         return
@@ -32,11 +32,14 @@ def show_ranking(found: Any) -> None:
         body.append([place, row["model"], _geometry(row), merit, interval, *others, row["support"]])
     table(["", "model", "geometry", "net_gain [W]" if is_gain else "R3", "90% interval", *keys, "support"], body)
     say()
-    for row in found.rows:
-        sizes = ", ".join(f"{name} = {1000 * metres:.3g} mm" for name, metres in row["dimensions"].items())
-        if remarks := "; ".join(filter(None, (sizes, row["note"]))):
-            say(f"{row['model']}: {remarks}.")
-    say()
+    remarks = [f"{row['model']}: {_remarks(row)}." for row in found.rows if _remarks(row)]
+    if remarks:
+        say("\n".join([*remarks, ""]))
+
+
+def _remarks(row: Row) -> str:
+    sizes = ", ".join(f"{name} = {1000 * metres:.3g} mm" for name, metres in row["dimensions"].items())
+    return "; ".join(filter(None, (sizes, row["note"])))
 
 
 def _geometry(row: Row) -> str:

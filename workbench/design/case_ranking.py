@@ -8,7 +8,7 @@ from ..physics import InputError
 from ..rating.cases import Case
 from ..rating.rating import Loader, Rating
 from . import ranking
-from .insert_search import Service, Trial, search
+from .insert_search import Service, Trial, curves, search
 from .ranking import Entrant, Ranking, Row
 
 SHORT_LIST = 6  # geometries of each model, beside the one with the best R3
@@ -27,11 +27,10 @@ def rank_in_case(
     low, high = sorted((plain["Re_in"], plain["Re_out"]))
     service = Service(low, high, plain["Pr"], case.tube.diameter, max_f_ratio)
     merit = "net_gain" if case.collector else "R3"
-    rows, left_out, warnings = [], {}, list(plain["warnings"])
+    rows, left_out, warnings = [], {}, [f"Plain tube: {text}" for text in plain["warnings"]]
     for done, entrant in enumerate(entrants, 1):
         try:
             row = _best_rated(entrant, rating, service, merit)
-            ranking.check_support(entrant, row)
         except InputError as error:
             left_out[entrant.name] = str(error).rstrip(".")
         else:
@@ -47,8 +46,10 @@ def _best_rated(entrant: Entrant, rating: Rating, service: Service, merit: str) 
     model = entrant.model
     if model.family and not model.family.is_straight:
         raise InputError("it is no insert for the case's straight tube")
+    trials = search(model, service)
+    unrated = ranking.supported_figures(entrant, curves(model, trials[0].geometry, service), service)
     rows, cause = [], "its rated friction is above the limit"
-    for trial in _short_list(search(model, service)):
+    for trial in _short_list(trials):
         try:
             rated = rating.with_model(model, trial.geometry)
         except InputError as error:
@@ -57,8 +58,10 @@ def _best_rated(entrant: Entrant, rating: Rating, service: Service, merit: str) 
         if rated["f_ratio"] <= (service.max_f_ratio or np.inf):
             row = ranking.new_row(entrant, trial.geometry, service)
             row |= {key: rated[key] for key in (*RATED, *(OF_A_COLLECTOR if merit == "net_gain" else ()), "support")}
-            row["share_supported"] = float(rated["support"] != "extrapolation")
-            rows.append(row | {key: rated[key] for key in ("baseline", "note")})
+            row["share_supported"] = unrated["share_supported"] if rated["support"] != "extrapolation" else 0.0
+            rows.append(
+                row | {"baseline": rated["baseline"], "note": "; ".join(ranking.notes_without_tef(rated["note"]))}
+            )
     if not rows:
         raise InputError(cause)
     return max(rows, key=lambda row: (row["share_supported"], row[merit]))

@@ -11,8 +11,8 @@ from ..physics.family import ASSUMED_PR
 from ..physics.wire_coil import ABRUPT_ZONE, without_equation
 from ..physics.wire_coil_equations import in_group
 from ..runtime import Model
-from ..runtime.comparison import TEF_MISLEADS
-from ..runtime.model import distinct_notes, weakest_support
+from ..runtime.model import weakest_support
+from .ranking import notes_without_tef
 
 Row = dict[str, Any]
 
@@ -108,8 +108,7 @@ def assess(coils: list[Coil], duty: Duty, model: Model) -> list[Row]:
     rows = []
     for position, coil in enumerate(coils):
         answer = {name: values[position] for name, values in answers.items()}
-        notes = [note for note in distinct_notes(answer["note"]) if note != TEF_MISLEADS]
-        row = unassessed(coil, cause="; ".join(assumptions + notes))
+        row = unassessed(coil, cause="; ".join(assumptions + notes_without_tef(answer["note"])))
         if not np.isnan(answer["f_ratio"]).any():
             row |= {name: answer[name].item(0) for name in (*OF_THE_GEOMETRY, "baseline")}
             row |= {name: float(answer[name].mean()) for name in MEANS}

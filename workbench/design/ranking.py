@@ -9,6 +9,7 @@ from ..physics import InputError, pipe
 from ..runtime import Model
 from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, TEF_MISLEADS
 from ..runtime.model import distinct_notes, weakest_support
+from ..runtime.published import range_flags
 from .insert_search import MEANS, Columns, Service, curves, is_extrapolated, search
 
 Row = dict[str, Any]
@@ -44,8 +45,7 @@ def rank_by_R3(entrants: list[Entrant], service: Service, count: Callable[[int, 
         try:
             geometry = search(entrant.model, service)[0].geometry
             answer = curves(entrant.model, geometry, service)
-            row = new_row(entrant, geometry, service) | _figures(entrant.model, answer, service)
-            check_support(entrant, row)
+            row = new_row(entrant, geometry, service) | supported_figures(entrant, answer, service)
         except InputError as error:
             left_out[entrant.name] = str(error).rstrip(".")
         else:
@@ -78,12 +78,6 @@ def check_rankable(name: str, model: Model) -> None:
     raise InputError(f"R3 and tef need Nu and friction against Re, and {name} {lack}.")
 
 
-def check_support(entrant: Entrant, row: Row) -> None:
-    if not entrant.is_asked_for and row["share_supported"] < LEAST_SUPPORTED:
-        outside = [clause for clause in row["note"].split("; ") if "outside" in clause or "stated for" in clause]
-        raise InputError(" and ".join(outside) or "it is an extrapolation over much of the range")
-
-
 def new_row(entrant: Entrant, geometry: dict[str, Any], service: Service) -> Row:
     model = entrant.model
     return {
@@ -105,15 +99,26 @@ def _dimensions(model: Model, geometry: Mapping[str, Any], bore: float) -> dict[
     return {name: length for name, length in lengths.items() if name != "d"}
 
 
-def _figures(model: Model, answer: Columns, service: Service) -> Row:
+def supported_figures(entrant: Entrant, answer: Columns, service: Service) -> Row:
+    """The means and the support of one geometry's curves. Refuses a family that is too far outside its range."""
+    model = entrant.model
     row: Row = {name: float(service.mean(answer[name])) for name in MEANS}
     row["support"] = weakest_support(answer)
-    row["share_supported"] = round(1 - float(service.mean(is_extrapolated(answer))), 3) + 0.0
-    notes = [note for note in distinct_notes(answer["note"]) if note != TEF_MISLEADS]
+    row["share_supported"] = round(float(service.mean(~is_extrapolated(answer))), 3)
+    notes = notes_without_tef(answer["note"])
+    if row["share_supported"] < LEAST_SUPPORTED and not entrant.is_asked_for:
+        assert model.family is not None  # a fit is always asked for
+        causes = [flag.message for flag in range_flags(model.family, answer) if flag.extrapolates and flag.rows.any()]
+        raise InputError(" and ".join(causes))
     if _is_for_another_fluid(model, service.Pr):
         row |= {"support": "extrapolation", "share_supported": 0.0}
         notes.append(f"nothing shows that its Nu holds at Pr = {service.Pr:.3g}, so fit it again with Pr as an input")
     return row | {"baseline": model.plain_tube.description, "note": "; ".join(notes)}
+
+
+def notes_without_tef(notes: Any) -> list[str]:
+    """The distinct clauses of one or more notes, for a result that shows no tef."""
+    return [note for note in distinct_notes(np.ravel(notes)) if note != TEF_MISLEADS]
 
 
 def _is_for_another_fluid(model: Model, Pr: float) -> bool:
