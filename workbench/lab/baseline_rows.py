@@ -88,10 +88,24 @@ def tube_labels(dataset: Dataset) -> np.ndarray:
     kinds = [x for x in dataset.inputs if x.role == GEOMETRY]
     names = [x.values for x in dataset.groups or dataset.hints or kinds if x.values.dtype == object]
     names = names or [x.values for x in kinds if x.values.dtype == object]
+    names = [values for values in names if len(set(values)) > 1] or names[:1] or _names_under_any_header(dataset)
     if not names:
         return np.full(len(dataset), "", dtype=object)
-    names = [values for values in names if len(set(values)) > 1] or names[:1]
     return np.array([", ".join(filter(None, parts)) for parts in zip(*names, strict=True)], dtype=object)
+
+
+def _names_under_any_header(dataset: Dataset) -> list[np.ndarray]:
+    """A column such as "Case" names the tubes if it has one text for each geometry."""
+    codes = codes_of(_sizes_with_zeros(dataset), len(dataset))
+    for values in (column.values for column in dataset.columns if column.values.dtype == object):
+        if 1 < len(set(values)) == len(set(codes)) == len(set(zip(values, codes, strict=True))):
+            return [values]
+    return []
+
+
+def _sizes_with_zeros(dataset: Dataset) -> list[np.ndarray]:
+    parts = [x.values for x in dataset.inputs if x.role == GEOMETRY]
+    return [values if values.dtype == object else np.nan_to_num(values) for values in parts]
 
 
 def find_plain_rows(dataset: Dataset, measured: Measured, wanted: str | None) -> PlainRows:
@@ -159,9 +173,7 @@ def _look_plain(rows: np.ndarray, measured: Measured) -> bool:
 
 def tube_codes(dataset: Dataset) -> np.ndarray:
     """A code for each tube, also where its geometry has gaps."""
-    parts = [x.values for x in dataset.inputs if x.role == GEOMETRY]
-    parts = [values if values.dtype == object else np.nan_to_num(values) for values in parts]
-    return codes_of([tube_labels(dataset), *parts], len(dataset))
+    return codes_of([tube_labels(dataset), *_sizes_with_zeros(dataset)], len(dataset))
 
 
 class BaselineFromRows(NamedTuple):
