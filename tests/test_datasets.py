@@ -1,11 +1,13 @@
 """Each curated table against its own redundant columns."""
 
+import runpy
+
 import numpy as np
 import pytest
 from conftest import curated
 from numpy.testing import assert_allclose
 
-from workbench.data.catalogue import DATASETS, card, shipped_names
+from workbench.data.catalogue import CAMPAIGNS, DATASETS, card, shipped_names
 
 
 @pytest.mark.parametrize("name", shipped_names(DATASETS))
@@ -99,3 +101,9 @@ def test_helical_coils():
     assert_allclose(17_000 * rows["p"] / np.hypot(2 * np.pi * radius, rows["p"]), rows["height"], atol=1)
     assert_allclose(rows["De"] / (1 - rows["gamma"] ** 2), rows["He"], rtol=2e-4)
     assert_allclose(0.01 * 4182 * (rows["T_out"] - 300), rows["Q"], atol=0.5)
+
+
+def test_the_made_up_campaign_is_what_its_script_writes_and_says_so():
+    shipped = (CAMPAIGNS / "made-up-coils.csv").read_text("utf-8")
+    assert shipped == runpy.run_path(str(CAMPAIGNS / "make_coils.py"))["sheet"]()
+    assert shipped.startswith("Made-up") and all(line.endswith(",synthetic") for line in shipped.splitlines()[6:])

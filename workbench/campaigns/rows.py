@@ -128,7 +128,9 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
     if reduction and "UA" in reduction.columns and not {"Nu", "f_darcy"} & set(reduction.columns):
         raise InputError(f"{sheet.source} gives UA, but neither Nu nor friction. Add --wilson to find the tube's Nu.")
     table = table_of(reduction.columns, sheet.source) if reduction else sheet
-    wishes = Wishes(ignore=[name for name in BY_PRODUCTS if name in reduction.columns]) if reduction else _sheet_wishes(spec)
+    wishes = (
+        Wishes(ignore=[name for name in BY_PRODUCTS if name in reduction.columns]) if reduction else _sheet_wishes(spec)
+    )
     wishes = replace(wishes, where=spec.where, group=spec.group or (), origin=spec.origin, friction=spec.friction)
     targets = _targets(_quantities(table, wishes), spec, sheet.source)
     wishes = replace(wishes, target=next(iter(targets.values())), inputs=_with_Re(spec.inputs))

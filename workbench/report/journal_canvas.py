@@ -94,4 +94,4 @@ def finish(figure: Picture, legend: Mapping[str, Any]) -> None:
     engine = figure.get_layout_engine()
     assert engine is not None
     engine.execute(figure)
-    figure.set_layout_engine("none")
+    figure.set_layout_engine(None)  # with any engine, each file would be drawn twice
