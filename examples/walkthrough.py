@@ -1,26 +1,30 @@
-"""From a lab sheet to an exported predictor, as in docs/walkthrough.md. Run it from the top of the checkout."""
+"""From a lab sheet to a paper and a predictor, as in docs/walkthrough.md. Run it from the top of the checkout."""
 
 import workbench
 
-# 1. See how the sheet is read, and reduce its readings to Re and friction factors.
-for column in workbench.inspect("docs/lab-sheet.csv")["columns"]:
+SHEET = "experiments/campaigns/made-up-coils.csv"  # nothing in it was measured
+
+# 1. See how the sheet is read.
+for column in workbench.inspect(SHEET)["columns"]:
     print(f"{column['header']}: {column['name']} [{column['unit']}], {column['role']}")
-rows = workbench.reduce("docs/lab-sheet.csv", error="dp=1%,mass_flow=0.5%,d=0.02mm")
 
-# 2. Try a formula. Names that are not columns are its parameters.
-formula = workbench.fit(rows, "f_darcy", form="C*Re^a*(p/d)^b*(e/d)^c")
+# 2. Reduce it, compare each coil with the plain tube, fit, and write the report, the figures and the tables.
+coils = workbench.campaign(SHEET, error="mass_flow=0.5%,dp=1%,T=0.1K,d=0.05mm", out="results/coils")
+print(*coils.findings, *coils.warnings, sep="\n")
+print(coils.rows[["Tube", "Re", "Nu_ratio", "f_ratio", "R3", "u_R3"]].tail())
+for correlation in coils.correlations:
+    print(f"{correlation['text']}, within {correlation['within_percent']:g}% ({correlation['of']})")
+
+# 3. Predict a coil that nobody has built, and ask which to test next.
+curve = workbench.predict(coils, Re=[6000, 12000, 18000], p_d=1.5, e_d=0.085)
+print(curve[["Re", "R3", "R3_low", "R3_high", "support"]])
+print(workbench.suggest(coils, count=3))
+
+# 4. Try your own formula, whose names that are not columns are its parameters. And score the literature.
+formula = workbench.fit(coils.rows, "f_darcy", form="C*Re^a*(p/e)^b")
 print(formula, formula.formula)
-
-# 3. Let every model compete, with the published correlation as the prior.
-result = workbench.fit(rows, "f_darcy", family="wire-coil", out="results/my-coils")
-print(result, *result.warnings, sep="\n")
-result.plot().savefig("results/my-coils.png")
-
-# 4. Predict a coil that nobody has built, and ask which to test next.
-curve = workbench.predict(result, Re=[300, 940, 3000], p_d=1.2, e_d=0.09)
-print(curve[["Re", "regime", "f_darcy", "f_darcy_low", "f_darcy_high", "support"]])
-print(workbench.suggest(result, count=3))
+print(workbench.score(coils.rows, target="f_darcy")[["model", "rows_in_range", "mape", "offset"]].head())
 
 # 5. Take the model elsewhere.
-for kind, out in (("excel", "results/coils.xlsx"), ("c", "results/coils.c"), ("wheel", "dist")):
-    print(workbench.export_model(result, kind, out))
+for kind, out in (("excel", "results/coils.xlsx"), ("wheel", "dist")):
+    print(workbench.export_model(coils, kind, out))

@@ -267,3 +267,10 @@ def test_the_shipped_campaign_finds_its_scripts_truth():
     found = prepare_campaign(load_campaign("made-up-coils"))
     assert set(found.rows.columns["origin"]) == {"synthetic"} and not found.warnings
     assert (found.check["Nu_offset"], found.check["f_offset"]) == pytest.approx((1.05, 0.97), abs=0.01)
+
+
+def test_what_the_user_says_of_a_column_outlasts_the_reduction():
+    readings, _ = WINGLETS.readings("Air", 15)
+    readings = readings.rename(columns={"Attack angle [deg]": "q7"})
+    found = planned(readings, fluid="air", define={"twist_ratio": "q7"}, ignore="Spacing", family="none")
+    assert list(found.problems[-1].x) == ["Re", "twist_ratio"]

@@ -11,6 +11,7 @@ from ..lab import Reduction
 from ..lab.baseline_of_fit import flow_numbers
 from ..lab.baseline_rows import Measured, PlainRows, find_plain_rows, names_plain_tube, tube_codes, tube_labels
 from ..physics import PIPE, Family, InputError
+from ..physics.friction import to_darcy
 from ..schema import DEFINE_HINT, Dataset, Variable, Wishes, bind
 from ..schema.glossary import FLOW, FRICTION_FACTORS, GEOMETRY, RESULT
 from ..schema.units import convert
@@ -125,12 +126,7 @@ def holds_results(table: Table, spec: CampaignSpec) -> bool:
 
 def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> CampaignRows:
     """`reduction` is that of the sheet's readings, or None if the sheet holds results."""
-    if reduction and "UA" in reduction.columns and not {"Nu", "f_darcy"} & set(reduction.columns):
-        raise InputError(f"{sheet.source} gives UA, but neither Nu nor friction. Add --wilson to find the tube's Nu.")
-    table = table_of(reduction.columns, sheet.source) if reduction else sheet
-    wishes = (
-        Wishes(ignore=[name for name in BY_PRODUCTS if name in reduction.columns]) if reduction else _sheet_wishes(spec)
-    )
+    table, wishes = _reduced_table(sheet, spec, reduction) if reduction else (sheet, _sheet_wishes(spec))
     wishes = replace(wishes, where=spec.where, group=spec.group or (), origin=spec.origin, friction=spec.friction)
     targets = _targets(_quantities(table, wishes), spec, sheet.source)
     wishes = replace(wishes, target=next(iter(targets.values())), inputs=_with_Re(spec.inputs))
@@ -141,62 +137,66 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
     if reduction:
         survey = replace(survey, rows=reduction.rows[kept])
         notes, warnings = [*reduction.notes, *notes], [*reduction.warnings, *warnings]
-    if spec.origin != "measured" and set(survey.origins) == {"measured"}:  # a reduction calls its rows so
-        survey = replace(survey, origins=np.full(len(survey), spec.origin, dtype=object))
+        if set(survey.origins) == {"measured"}:  # as a reduction calls rows that do not say
+            survey = replace(survey, origins=np.full(len(survey), spec.origin, dtype=object))
 
-    flow = Measured(flow_numbers(survey, "Re"), flow_numbers(survey, "Pr"), {})
-    results, stated = {}, {}
-    for output, name in targets.items():
-        results[output], uncertainty = _result(table, replace(wishes, target=name, inputs=["Re"]), flow)
-        if uncertainty is not None:
-            stated[output] = uncertainty
+    measured, stated = _results(table, wishes, targets, survey)
     if targets.get("f_darcy") == "f":
-        results["f_darcy"] = _as_darcy(results, survey, flow, spec, notes)
-    measured = flow._replace(results=results)
+        measured, note = _with_darcy(measured, survey, spec.plain)
+        notes.append(note)
     warnings += _unusable(measured, survey)
+    plain, labels = find_plain_rows(survey, measured, spec.plain), tube_labels(survey)
+    _check_tubes(plain, labels, measured, sheet.source)
 
-    plain = find_plain_rows(survey, measured, spec.plain)
-    if all(map(names_plain_tube, tube_labels(survey))):
-        raise InputError(
-            f"{sheet.source} has only a plain tube, and a campaign needs an insert. To check that tube against the "
-            "standard correlations, use `workbench score`, after `workbench reduce` if the sheet holds readings."
-        )
-    if "Nu" in results and not (flow.Pr > 0).any() and not (plain.rows & measured.has("Nu")).any():
-        raise InputError(
-            f"{sheet.source} has no plain tube's Nu, and the standard one needs Pr. Add it, as in Pr=0.71."
-        )
-    texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns)]
-    texts += sorted(set(tube_labels(survey)))
-    geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
-    family = geometry.family
-    dataset = replace(
-        survey,
-        inputs=geometry.inputs,
-        target=None,
-        known_geometry=family.geometry if family else (),
-        notes=(),
-        warnings=(),
-    )
-    tubes = _tubes(tube_labels(survey), dataset, plain)
+    texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns), *set(labels)]
+    inputs, family, on_geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
+    known_geometry = family.geometry if family else ()
+    dataset = replace(survey, inputs=inputs, target=None, known_geometry=known_geometry, notes=(), warnings=())
     if reduction:
         columns = {name: [values[position] for position in kept] for name, values in reduction.columns.items()}
     else:
         columns = _as_reduced(dataset, measured, stated)
-    columns["origin"] = dataset.origins.tolist()
     return CampaignRows(
         sheet=sheet,
         dataset=dataset,
         measured=measured,
         stated=stated,
         plain=plain,
-        tubes=tubes,
+        tubes=_tubes(labels, dataset, plain),
         family=family,
-        columns=columns,
+        columns=columns | {"origin": dataset.origins.tolist()},
         reduction=reduction,
         kept=kept,
-        notes=notes + geometry.notes,
+        notes=notes + on_geometry,
         warnings=warnings,
     )
+
+
+def _reduced_table(sheet: Table, spec: CampaignSpec, reduction: Reduction) -> tuple[Table, Wishes]:
+    """The reduced rows, with what the user said of the columns that the reduction carried along."""
+    if "UA" in reduction.columns and not {"Nu", "f_darcy"} & set(reduction.columns):
+        raise InputError(f"{sheet.source} gives UA, but neither Nu nor friction. Add --wilson to find the tube's Nu.")
+    table = table_of(reduction.columns, sheet.source)
+
+    def is_carried(header: Any) -> bool:
+        try:
+            return isinstance(header, str) and bool(bind(table, Wishes(ignore=[header])))
+        except InputError:
+            return False
+
+    ignore = [name for name in BY_PRODUCTS if name in reduction.columns] + list(filter(is_carried, spec.ignore))
+    define = {name: str(header) for name, header in spec.define.items() if is_carried(header)}
+    return table, Wishes(define=define, ignore=ignore)
+
+
+def _check_tubes(plain: PlainRows, labels: np.ndarray, measured: Measured, source: str) -> None:
+    if all(map(names_plain_tube, labels)):
+        raise InputError(
+            f"{source} has only a plain tube, and a campaign needs an insert. To check that tube against the "
+            "standard correlations, use `workbench score`, after `workbench reduce` if the sheet holds readings."
+        )
+    if "Nu" in measured.results and not (measured.Pr > 0).any() and not (plain.rows & measured.has("Nu")).any():
+        raise InputError(f"{source} has no plain tube's Nu, and the standard one needs Pr. Add it, as in Pr=0.71.")
 
 
 def _with_Re(inputs: list[str] | None) -> list[str]:
@@ -218,31 +218,36 @@ def _targets(found: set[str | None], spec: CampaignSpec, source: str) -> dict[st
     return targets
 
 
-def _result(table: Table, wishes: Wishes, flow: Measured) -> tuple[np.ndarray, np.ndarray | None]:
-    """The target as Nu or Darcy's factor, and its relative uncertainty if the table states one."""
-    name = str(wishes.target)
-    try:
-        dataset = bind(table, replace(wishes, uncertainty=f"u_{name}"))
-    except InputError:
-        dataset = bind(table, wishes)
-    assert dataset.target is not None
-    if name == "j" and not (flow.Pr > 0).any():
-        raise InputError(f"{table.source} gives j, from which Nu follows only with Pr. Add it, as in Pr=0.71.")
-    values = np.where(dataset.target.values > 0, dataset.target.values, np.nan)
-    uncertainty = dataset.uncertainty.values / values if dataset.uncertainty else None
-    return values * PIPE.divisor(name, {"Re": flow.Re, "Pr": flow.known_Pr}), uncertainty
+def _results(
+    table: Table, wishes: Wishes, targets: Mapping[str, str], survey: Dataset
+) -> tuple[Measured, dict[str, np.ndarray]]:
+    """Nu and the friction factor, and their relative uncertainties where the table states them."""
+    flow = Measured(flow_numbers(survey, "Re"), flow_numbers(survey, "Pr"), {})
+    results, stated = {}, {}
+    for output, name in targets.items():
+        if name == "j" and not (flow.Pr > 0).any():
+            raise InputError(f"{table.source} gives j, from which Nu follows only with Pr. Add it, as in Pr=0.71.")
+        own = replace(wishes, target=name, inputs=["Re"])
+        try:
+            dataset = bind(table, replace(own, uncertainty=f"u_{name}"))
+        except InputError:
+            dataset = bind(table, own)
+        assert dataset.target is not None
+        values = np.where(dataset.target.values > 0, dataset.target.values, np.nan)
+        results[output] = values * PIPE.divisor(name, {"Re": flow.Re, "Pr": flow.known_Pr})
+        if dataset.uncertainty:
+            stated[output] = dataset.uncertainty.values / values
+    return flow._replace(results=results), stated
 
 
-def _as_darcy(
-    results: dict[str, np.ndarray], survey: Dataset, flow: Measured, spec: CampaignSpec, notes: list[str]
-) -> np.ndarray:
+def _with_darcy(unknown: Measured, survey: Dataset, plain_label: str | None) -> tuple[Measured, str]:
     """A column that is only called f is Darcy's or Fanning's, as the plain tube's values show."""
-    for name, factor in (("Darcy", 1.0), ("Fanning", 4.0)):
-        measured = flow._replace(results=results | {"f_darcy": factor * results["f_darcy"]})
-        rows = find_plain_rows(survey, measured, spec.plain).rows & measured.has("f_darcy")
+    for name in ("darcy", "fanning"):
+        f_darcy = to_darcy(unknown.results["f_darcy"], f"f_{name}")
+        measured = unknown._replace(results={**unknown.results, "f_darcy": f_darcy})
+        rows = find_plain_rows(survey, measured, plain_label).rows & measured.has("f_darcy")
         if rows.any() and 1 / NEAR < np.median(measured.offsets("f_darcy")[rows]) < NEAR:
-            notes.append(f"The column f holds {name}'s factor, as the plain tube shows. If not, give --friction.")
-            return measured.results["f_darcy"]
+            return measured, f"The plain tube shows that f is {name.title()}'s factor. If not, give --friction."
     raise InputError(
         f"Is the column f of {survey.source} Darcy's friction factor or Fanning's, which is a quarter of it? "
         "Say so with --friction darcy or --friction fanning."
