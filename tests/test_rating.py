@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import curated
+from conftest import RIGS, curated
+from CoolProp.CoolProp import PropsSI
 from ht import turbulent_Gnielinski
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -111,6 +112,74 @@ def test_in_turbulent_flow_a_rating_is_predicts():
         assert found[name] == pytest.approx(point[name][0], rel=2e-3)
 
 
+STEADY = {"density": 1000, "viscosity": 0.001, "conductivity": 0.6, "heat_capacity": 4000, "expansion": 0}
+BARE = {"tube": {"diameter": 0.01, "length": 2}, "fluid": STEADY, "flow": {"inlet_temperature": 300}}
+
+
+@pytest.mark.parametrize("Re", [2000, 20_000])
+def test_R3_is_the_ratio_of_Nu_at_equal_pumping_power(Re):
+    found = workbench.rate(BARE, flow={"Re": Re}, insert=TAPE)
+    plain = workbench.rate(BARE, flow={"Re": found["Re_equal_power"]})
+    assert plain["f_darcy"] * plain["Re"] ** 3 == pytest.approx(found["f_darcy"] * Re**3, rel=1e-3)
+    assert found["R3_low"] < found["R3"] == pytest.approx(found["Nu"] / plain["Nu"], rel=1e-4)
+    assert ("compare inserts by R3" in found["note"]) == (Re == 2000)
+
+
+def test_a_pressure_drop_drives_hagen_and_poiseuilles_flow():
+    found = workbench.rate(BARE, flow={"pressure_drop": "0.5 mbar"})
+    assert found["mass_flow"] == pytest.approx(1000 * np.pi * 0.01**4 * 50 / (128 * 0.001 * 2), rel=1e-4)
+    assert found["mass_flow_low"] < found["mass_flow"] < found["mass_flow_high"]
+
+
+@settings(max_examples=8)
+@given(key=st.sampled_from(["dp", "pumping_power"]), log_Re=st.floats(2, 4.5), insert=st.sampled_from([TAPE, {}]))
+def test_a_flows_own_pumping_power_or_pressure_drop_drives_that_flow(key, log_Re, insert):
+    pumped = workbench.rate("harp-collector", flow={"Re": 10**log_Re}, insert=insert)
+    found = workbench.rate("harp-collector", flow={key: pumped[key]}, insert=insert)
+    assert (found["mass_flow"], found["R3"]) == pytest.approx((pumped["mass_flow"], pumped["R3"]), rel=2e-3)
+    assert found["plain"][key] == pytest.approx(pumped[key], rel=1e-3)
+    assert found["plain"]["mass_flow"] > found["mass_flow"]
+
+
+@pytest.mark.parametrize(("Re", "wall"), [(300, 350), (20_000, 350), (20_000, 280)])
+def test_a_wall_at_one_temperature_gives_the_exponential_approach(Re, wall):
+    found = workbench.rate(BARE, flow={"Re": Re}, heat={"wall_temperature": wall})
+    transfer_units = found["Nu"] * 0.6 * np.pi * 2 / (found["mass_flow"] * 4000)
+    assert wall - found["T_out"] == pytest.approx((wall - 300) * np.exp(-transfer_units), rel=1e-5)
+    assert (found["T_wall"], found["heat_loss"]) == (wall, 0) and found["energy_balance_percent"] < 0.01
+
+
+@pytest.mark.parametrize("Graetz", [0.1, 10, 100, 1000])
+def test_laminar_flow_at_one_wall_temperature_is_that_of_the_vdi_heat_atlas(Graetz):
+    length = 1000 * (4 / 0.6) * 0.01 / Graetz
+    found = workbench.rate(BARE, tube={"length": length}, flow={"Re": 1000}, heat={"T_wall": 301})
+    assert found["Nu"] == pytest.approx((3.66**3 + 0.7**3 + (1.615 * Graetz ** (1 / 3) - 0.7) ** 3) ** (1 / 3), 0.05)
+
+
+@pytest.mark.parametrize(("name", "library_name"), [("Therminol 66", "INCOMP::T66"), ("Ar", "Argon")])
+def test_any_coolprop_fluid(name, library_name):
+    found = workbench.rate(BARE | {"fluid": {"name": name}}, flow={"Re": 5000, "inlet_temperature": 450})
+    assert found["Pr"] == pytest.approx(PropsSI("Prandtl", "T", 450, "P", 101_325, library_name), rel=1e-4)
+
+
+def test_a_cryogenic_inlet_is_not_taken_for_degrees_celsius():
+    nitrogen = {"name": "liquid nitrogen", "pressure": "5 bar"}
+    found = workbench.rate(BARE | {"fluid": nitrogen}, flow={"Re": 5000, "inlet_temperature": 80})
+    assert found["Pr"] == pytest.approx(PropsSI("Prandtl", "T", 80, "P", 5e5, "Nitrogen"), rel=1e-4)
+    assert not found["warnings"]
+
+
+def test_glycol_past_its_table_is_not_told_to_raise_the_pressure():
+    with pytest.raises(InputError, match="at any pressure") as refusal:
+        workbench.rate("wire-coil-riser", fluid={"name": "ethylene-glycol-50"}, heat={"flux": 20_000})
+    assert "boil" not in str(refusal.value)
+
+
+def test_a_campaign_is_rated_against_its_own_plain_tube():
+    truth = pd.read_csv(RIGS / "tape-campaign-truth.csv")
+    TRUTH
+
+
 def test_no_tilt_is_horizontal_and_tilting_weakens_buoyancy():
     level = workbench.rate("wire-coil-riser")["plain"]["Nu"]
     tilted = workbench.rate("wire-coil-riser", tube={"tilt": [0, "45deg", "1.5707rad"]})["plain.Nu"]
@@ -134,7 +203,13 @@ def test_fits_from_python_are_used_as_measured():
     heat, friction = (workbench.fit(rows, target, inputs="Re", models="power") for target in ("Nu", "f_darcy"))
     found = workbench.rate("wire-coil-riser", insert={"model": heat, "with": friction}, heat={"flux": 1})
     assert (found["Nu"], found["f_darcy"]) == pytest.approx((0.5 * found["Re"] ** 0.55, 9 / found["Re"] ** 0.5), 3e-3)
-    assert "has no Pr" in found["note"] and "has no Pr" in str(found["warnings"])
+    assert "has no Pr" in found["note"] and "insert.fitted_Pr" in str(found["warnings"])
+    same, other = (
+        workbench.rate("wire-coil-riser", insert={"model": heat, "with": friction, "fitted_Pr": Pr}, heat={"flux": 1})
+        for Pr in (found["Pr"], 0.7)
+    )
+    assert [each["support"] for each in (found, same, other)] == ["extrapolation", "data", "extrapolation"]
+    assert other["Nu"] == pytest.approx(same["Nu"] * (found["Pr"] / 0.7) ** 0.4, rel=1e-3)
     with pytest.raises(InputError, match="insert.with"):
         workbench.rate("wire-coil-riser", insert={"model": heat})
 
@@ -161,7 +236,7 @@ def test_fits_of_j_and_of_ratios_can_be_rated():
     Re, Pr = by_j["Re"], by_j["Pr"]
     assert by_j["Nu"] == pytest.approx(0.4 * Re**0.5 * Pr ** (1 / 3), rel=3e-3)
     assert (by_ratio["Nu_ratio"], by_ratio["f_ratio"]) == pytest.approx((0.25 * Re**0.3, 0.1 * Re**0.5), rel=1e-3)
-    assert "taken to hold" in by_ratio["note"]
+    assert "taken to hold" in by_ratio["note"] and by_j["support"] == "correlation"
     assert "has no Pr" not in str([by_j, by_ratio, workbench.rate("wire-coil-riser")])
 
 
@@ -243,6 +318,8 @@ def test_the_riser_balances_its_energy(command):
         ("tube.length=-1", "tube.length"),
         ("tube.tlit=30", "Did you mean 'tube.tilt'"),
         ("tube.tilt=120", "90"),
+        ("heat.wall_temperature=80", '"80 C"'),
+        ("flow.dp=1e-9", "No flow"),
         ("insert.p=0.1mm", "impossible coil"),
         ("flow.mass_flow=none", "tube.tilt for a thermosyphon"),
         ("flow.Re=100:900:5000", "1,000"),

@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
 from ..physics import InputError
 from ..rating import rating, sweeps
@@ -14,41 +13,74 @@ from ..rating.cases import Case, CaseSource, load_case
 from ..tables.writing import csv_bytes
 from .folders import write_folder
 from .given_models import Models, as_model
+from .keywords import checks_keywords
+from .progress import Progress, counter
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 Folder = str | PathLike[str]
+SectionChanges = Mapping[str, Any] | None
 
+UNCHANGED: Mapping[str, Any] = MappingProxyType({})
 SWEEP_TABLE = "sweep.csv"
 
 
+@checks_keywords
 def rate(
     case: CaseSource,
-    changes: Mapping[str, Any] | pd.DataFrame | None = None,
+    changes: "Mapping[str, Any] | DataFrame | None" = None,
     *,
+    tube: SectionChanges = UNCHANGED,
+    insert: SectionChanges = UNCHANGED,
+    coil: SectionChanges = UNCHANGED,
+    fluid: SectionChanges = UNCHANGED,
+    flow: SectionChanges = UNCHANGED,
+    heat: SectionChanges = UNCHANGED,
+    collector: SectionChanges = UNCHANGED,
+    loop: SectionChanges = UNCHANGED,
     out: Folder | None = None,
-    **sections: Any,
-) -> dict[str, Any] | pd.DataFrame:
-    """The rating of a case, which is a shipped name, a TOML file or a mapping of its sections.
+    progress: Progress | None = None,
+) -> "dict[str, Any] | DataFrame":
+    """The temperatures and the pressure drop of a tube, a collector or a thermosyphon, beside plain tubes.
 
-    Change it by keys, as in {"tube.tilt": 30}, or by section, as in tube={"tilt": 30}. A `model` may be a loaded
-    model or a fit's result. A list of values, or text such as "20:60:5", is a sweep, and gives a DataFrame with
-    the plain tube's figures under "plain.". So does a DataFrame of changes, which has a rating for each row.
-    `out` is a folder for the figures.
+    `case` is a shipped name, a TOML file or a mapping of its sections. One rating is a dict. A list of values for a
+    key, or text such as "20:60:5", is a sweep, and gives a DataFrame with the plain tube's figures under "plain.".
+
+    changes: new values by key, as in {"tube.tilt": 30}. A DataFrame of them gives a rating for each of its rows.
+    out: a folder for a sweep's table and plot, or a collector's efficiency curve. Nothing is written without it.
+    progress: a function that is told (step, done, total) during a sweep.
+
+    The others change one section each, as in tube={"tilt": 30}, and None removes it. docs/rating.md has every key.
+        tube: diameter, length, tilt, roughness and the plain tube's model.
+        insert: model, and its geometry. A model is a name, a folder, a loaded model or a fit's result.
+        coil: a helical coil's base_radius, pitch and contraction.
+        fluid: name and pressure, or the four properties.
+        flow: inlet_temperature, and one of mass_flow, volume_flow, Re, pumping_power and dp.
+        heat: one of flux, power and wall_temperature.
+        collector: a flat plate's risers, optics, losses and weather.
+        loop: a thermosyphon's tank and pipes.
     """
-    if isinstance(changes, pd.DataFrame):
+    pandas = import_module("pandas")  # the command does without it, and is the quicker for that
+    sections = {"tube": tube, "insert": insert, "coil": coil, "fluid": fluid, "flow": flow, "heat": heat}
+    common = flat_changes(sections | {"collector": collector, "loop": loop})
+    if isinstance(changes, pandas.DataFrame):
         rows = [flat_changes(row) for row in changes.to_dict("records")]
-        table = sweeps.sweep_rows(with_loaded_models(case), flat_changes(sections), rows, Models())
+        table = sweeps.sweep_rows(with_loaded_models(case), common, rows, Models(), counter(progress, "Rating"))
         _save_sweep(table, out)
-        return pd.DataFrame(flat_rows(table.rows), index=changes.index)
-    found = rate_or_sweep(case, flat_changes(changes) | flat_changes(sections), out=out)
-    return pd.DataFrame(flat_rows(found.rows)) if isinstance(found, sweeps.Sweep) else found
+        return pandas.DataFrame(flat_rows(table.rows), index=changes.index)
+    found = rate_or_sweep(case, flat_changes(changes) | common, out=out, progress=progress)
+    return pandas.DataFrame(flat_rows(found.rows)) if isinstance(found, sweeps.Sweep) else found
 
 
-def rate_or_sweep(source: CaseSource, changes: Mapping[str, Any], out: Folder | None) -> dict[str, Any] | sweeps.Sweep:
+def rate_or_sweep(
+    source: CaseSource, changes: Mapping[str, Any], out: Folder | None, progress: Progress | None = None
+) -> dict[str, Any] | sweeps.Sweep:
     """Writes to `out` only what there is to draw: a sweep, or the efficiency curve of a collector in the sun."""
     models = Models()
     source = with_loaded_models(source)
     if swept := sweeps.swept_values(changes):
-        found = sweeps.sweep(source, changes, swept, models)
+        found = sweeps.sweep(source, changes, swept, models, counter(progress, "Rating"))
         _save_sweep(found, out)
         return found
     case = load_case(source, changes)
@@ -62,7 +94,7 @@ def by_name(given: Any, argument: str, example: str) -> dict[str, Any]:
     """A mapping, a Series or None as a dict."""
     if given is None:
         return {}
-    if not isinstance(given, Mapping | pd.Series):
+    if not hasattr(given, "items") or hasattr(given, "columns"):
         raise InputError(f"{argument} takes a dict, as in {example}, not a {type(given).__name__}.")
     return {str(name): value for name, value in given.items()}
 
@@ -101,7 +133,7 @@ def _model_values(value: Any) -> Any:
 
 def flat_rows(rows: list[dict[str, Any]]) -> dict[str, list[Any]]:
     """A sweep as columns."""
-    columns = {key: [row[key] for row in rows] for key in rows[0] if key not in ("title", "plain")}
+    columns = {key: [row.get(key) for row in rows] for key in rows[0] if key not in ("title", "plain")}
     columns["warnings"] = [" ".join(row["warnings"]) for row in rows]
     plains = [row["plain"] or {} for row in rows]
     for key in max(plains, key=len):

@@ -1,9 +1,10 @@
 """The `rate` command."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Any
 
-from .console import cell, print_json, say, table, tell, warn
+from .console import cell, print_json, progress_bars, say, table, tell, warn
 from .decision_tables import Row, interval_text, values_at
 from .options import Json, argument, option
 
@@ -56,9 +57,12 @@ def rate(
 ) -> None:
     """Rate a tube, a collector or a thermosyphon beside its plain twin."""
     from ..api.rating import rate_or_sweep
+    from ..rating.sweeps import swept_values
     from ..runtime.rows import split_assignments
 
-    found = rate_or_sweep(case, split_assignments(changes or []), out=out)
+    given = split_assignments(changes or [])
+    with progress_bars(stay=False) if swept_values(given) else nullcontext() as progress:
+        found = rate_or_sweep(case, given, out=out, progress=progress)
     if isinstance(found, dict):
         if as_json:
             print_json(found)

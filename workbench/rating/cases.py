@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from ..data.catalogue import CASES, locate, read_toml
+from ..data.validating import validated
 from ..physics import InputError, unknown
 from ..runtime import Model
-from ..study.spec import validated
 from .sections import (
     COLDEST_LIKELY,
     FLOW_RATES,

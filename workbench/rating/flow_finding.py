@@ -1,10 +1,8 @@
 """The flow that a given pumping power, pressure drop or buoyancy drives through a tube."""
 
 from collections.abc import Callable
-from functools import cache
 
 import numpy as np
-from scipy.optimize.elementwise import find_root
 
 from .marching import HeatedTube, Profile
 from .surfaces import Law, Surface
@@ -13,6 +11,7 @@ Surplus = Callable[[Profile], np.ndarray]  # what drives each row's flow, over w
 
 FIRST_RE = 300.0
 SEARCH_FACTOR = 4.0
+MOST_STEPS, TOLERANCE = 60, 1e-5
 SEARCH_STEPS = 8  # from FIRST_RE, these reach from Re = 0.005 to 20 million
 
 
@@ -30,27 +29,28 @@ def balanced_flows(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The mass flow of each row at which the surplus is 1, and whether there is one. The search begins at `start`."""
 
-    @cache  # SciPy asks again for the ends of the bracket
-    def log_surplus(*log_flow: float) -> np.ndarray:
-        """Against log flow, this is close to a straight line."""
+    def log_surplus(log_flow: np.ndarray) -> np.ndarray:
         return np.log(np.maximum(surplus(tube.march(surface, law, np.exp(log_flow))), 1e-30))
 
-    near = np.log(start)
-    must_rise = log_surplus(*near) > 0
-    step = np.where(must_rise, 1, -1) * np.log(SEARCH_FACTOR)
+    # Step towards the balance until it is passed.
+    other = latest = np.log(start)
+    other_value = value = log_surplus(latest)
+    step = np.where(value > 0, 1, -1) * np.log(SEARCH_FACTOR)
     for _ in range(SEARCH_STEPS):
-        is_short = (log_surplus(*(near + step)) > 0) == must_rise
-        if not is_short.any():
+        if not (is_short := (value > 0) == (step > 0)).any():
             break
-        near = near + step * is_short
-
-    def log_surplus_of_rows(log_flow: np.ndarray, rows: np.ndarray) -> np.ndarray:
-        """SciPy passes only the rows that have not converged yet, but the law has all of them."""
-        every = near.copy()
-        every[rows] = log_flow
-        return log_surplus(*every)[rows]
-
-    bracket = np.minimum(near, near + step), np.maximum(near, near + step)
-    tolerances = {"xatol": 1e-6, "fatol": 1e-5}
-    root = find_root(log_surplus_of_rows, bracket, args=(np.arange(len(near)),), tolerances=tolerances)
-    return np.exp(np.where(root.success, root.x, near)), root.success
+        other, other_value = np.where(is_short, [latest, value], [other, other_value])
+        latest = latest + step * is_short
+        value = log_surplus(latest)
+    is_passed = (value > 0) != (step > 0)
+    # The Illinois method. In logarithms the surplus is nearly straight, and SciPy's solvers are slow to load.
+    for _ in range(MOST_STEPS):
+        is_open = is_passed & (np.abs(value) > TOLERANCE) & (np.abs(latest - other) > TOLERANCE)
+        if not is_open.any():
+            break
+        guess = latest - is_open * value * (latest - other) / np.where(is_open, value - other_value, 1.0)
+        guess_value = log_surplus(guess)
+        has_crossed = (guess_value > 0) != (value > 0)
+        other, other_value = np.where(has_crossed, [latest, value], [other, other_value / 2])
+        latest, value = guess, guess_value
+    return np.exp(np.where(is_passed, latest, np.log(start))), is_passed

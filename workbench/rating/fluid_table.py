@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.integrate import cumulative_trapezoid
 
 from ..data.fluids import LibraryFluid, Properties
 from ..physics import InputError
@@ -88,7 +87,8 @@ class FluidTable:
             expansion = -np.gradient(true_density - true_density[0], temperatures) / true_density
         else:
             expansion = np.full(len(temperatures), self._expansion)
-        lightness = cumulative_trapezoid(properties[0] * expansion, temperatures, initial=0)
+        per_kelvin = properties[0] * expansion
+        lightness = np.r_[0.0, np.cumsum(np.diff(temperatures) * (per_kelvin[:-1] + per_kelvin[1:]) / 2)]
         lightness -= lightness[temperatures.index(self.inlet_temperature)]
         self._temperatures = np.array(temperatures)
         self._columns = [*properties, expansion, lightness]

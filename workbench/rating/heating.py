@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import j0
 
 from ..physics.flat_plate import fin_efficiency
 from .cases import Case
@@ -11,6 +10,7 @@ from .sections import Collector, Heat, Tube
 
 # In W/mK. A wall at one temperature is one that a source at that temperature reaches through next to no resistance.
 HOLDING_CONDUCTANCE = 1e10
+COSINE_MEAN = 0.4720012157682347  # of cos(pi y / 2R) over the heated half of a tube: Bessel's J0(pi/2)
 
 
 class Heating(NamedTuple):
@@ -77,7 +77,7 @@ def _from_flux(heat: Heat, tube: Tube) -> Heating:
         exposed += (np.pi / 2 - 1) * tube.outside
     elif heat.profile == "one-sided-cosine":
         exposed, wetted = exposed / 2, wetted / 2
-        mean_flux *= float(j0(np.pi / 2))  # the mean of cos(pi y / 2R) over the heated half
+        mean_flux *= COSINE_MEAN
     return Heating(
         supply=mean_flux * exposed if heat.power is None else heat.power / tube.length,
         leak=heat.loss_coefficient * exposed,

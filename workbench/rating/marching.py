@@ -7,7 +7,6 @@ whole is repeated until it settles, so a model is called once a pass.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import exprel
 
 from ..physics import laminar_tube
 from ..physics.blending import ramp
@@ -146,7 +145,7 @@ class HeatedTube:
         efficiency = 1 / (1 + heating.leak * (heating.bond_resistance + 1 / conductance))
         transfer_units = heating.leak * efficiency * self.lengths / capacity_rate
         upstream_units = np.cumsum(transfer_units, axis=1) - transfer_units
-        removal = efficiency * np.exp(-upstream_units) * exprel(-transfer_units)
+        removal = efficiency * np.exp(-upstream_units) * _mean_decay(transfer_units)
         rise = removal * heating.net_supply(self.inlet_temperature) * self.lengths / capacity_rate
         edges = self.inlet_temperature + np.cumsum(np.pad(rise, ((0, 0), (1, 0))), axis=1)
         # The share of its rise that a cell has on average: a half with no losses, and more with them.
@@ -159,6 +158,12 @@ class HeatedTube:
         at_edges = self.table.at(edges).heat_capacity
         between = self.table.at((edges[:, :-1] + edges[:, 1:]) / 2).heat_capacity
         return (at_edges[:, :-1] + 4 * between + at_edges[:, 1:]) / 6
+
+
+def _mean_decay(units: np.ndarray) -> np.ndarray:
+    """The mean of exp(-x) for x from 0 to `units`."""
+    units = np.maximum(units, 1e-300)
+    return -np.expm1(-units) / units
 
 
 def _held_wall_factor(Nu: np.ndarray, plain: np.ndarray, turbulent_share: np.ndarray) -> np.ndarray:

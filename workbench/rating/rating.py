@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.integrate import fixed_quad
 
 from ..physics import InputError
 from ..physics.family import enhancement
@@ -42,9 +41,9 @@ class Solved(NamedTuple):
     run: Run
 
 
-def rate(case: Case, load: Loader) -> dict[str, Any]:
-    """The case beside the plain tube. `load` finds a model by its name."""
-    rating = Rating(case, load)
+def rate(case: Case, load: Loader, with_R3: bool = True) -> dict[str, Any]:
+    """The case beside the plain tube. `load` finds a model by its name. R3 takes most of the time."""
+    rating = Rating(case, load, with_R3)
     if case.insert:
         others = case.insert.together_with
         model = load(case.insert.model, together_with=others) if others else _model(case.insert.model, load)
@@ -65,8 +64,9 @@ def _model(name: str | Model, load: Loader) -> Model:
 class Rating:
     """One case, in which any number of inserts can be tried against the plain tube."""
 
-    def __init__(self, case: Case, load: Loader) -> None:
+    def __init__(self, case: Case, load: Loader, with_R3: bool = True) -> None:
         self.case = case
+        self.with_R3 = with_R3
         self.tube = HeatedTube(case)
         self.loop = Thermosyphon(case, self.tube) if case.is_thermosyphon else None
         self.warnings = remarks.case_warnings(case, self.tube) + (self.loop.warnings if self.loop else [])
@@ -114,13 +114,15 @@ class Rating:
             plain = self.plain if surface is self.plain_surface else self._solve(surface)
             flows = enhanced.run.scenarios.mass_flow[:, 0]
             at_equal_flow = self._figures(self._at_flows(surface, flows).scenarios) if self.drive else plain.figures
-            at_equal_power = self._at_power_of(enhanced.run.scenarios, surface)
+            at_equal_power = self._at_power_of(enhanced.run.scenarios, surface) if self.with_R3 else None
         except InputError as error:
             raise InputError(f"In the plain tube: {error}") from None
         ratios = self._ratios(model, enhanced, surface, at_equal_flow)
-        ratios |= with_interval("R3", enhanced.figures["Nu"] / self.tube.mean(at_equal_power.scenarios.Nu))
-        ratios["Re_equal_power"] = float(self.tube.mean(at_equal_power.nominal.Re[0]))
-        notes = [enhanced.result["note"], *remarks.criteria_notes(ratios, at_equal_power.answer)]
+        notes = [enhanced.result["note"]]
+        if at_equal_power:
+            ratios |= with_interval("R3", enhanced.figures["Nu"] / self.tube.mean(at_equal_power.scenarios.Nu))
+            ratios["Re_equal_power"] = float(self.tube.mean(at_equal_power.nominal.Re[0]))
+            notes += remarks.criteria_notes(ratios, at_equal_power.answer)
         warnings = remarks.insert_warnings(enhanced.result, ratios) + enhanced.warnings
         return {
             "title": self.case.title,
@@ -236,11 +238,11 @@ class Rating:
         if tube.heating.is_wall_held:
             supplied = result["heat_rate"]
 
-        def heat_capacity(temperatures: np.ndarray) -> list[float]:
-            # From the fluid itself, so that this also checks the table.
-            return [tube.table.fluid.at(temperature).heat_capacity for temperature in temperatures.tolist()]
-
-        enthalpy_rise = fixed_quad(heat_capacity, tube.inlet_temperature, result["T_out"], n=8)[0]
+        # By Gauss's rule, from the fluid itself, so that this also checks the table.
+        places, weights = np.polynomial.legendre.leggauss(8)
+        rise = result["T_out"] - tube.inlet_temperature
+        temperatures = (tube.inlet_temperature + rise * (places + 1) / 2).tolist()
+        enthalpy_rise = rise * np.average([tube.table.fluid.at(T).heat_capacity for T in temperatures], weights=weights)
         miss = result["mass_flow"] * enthalpy_rise - (supplied - result["heat_loss"])
         return float(100 * abs(miss / result["heat_rate"]))
 

@@ -228,6 +228,8 @@ def case_warnings(case: Case, tube: HeatedTube) -> list[str]:
         "flow.inlet_temperature": case.flow.inlet_temperature,
         "heat.ambient_temperature": case.heat.ambient_temperature,
     }
+    if case.fluid.name:  # then the fluid has properties at its inlet, so that is as cold as it says
+        del temperatures["flow.inlet_temperature"]
     for key, kelvin in temperatures.items():
         if kelvin is not None and kelvin < COLDEST_LIKELY:
             warnings.append(f"{key} is {kelvin:g} K. For degrees Celsius, write {kelvin:g}C.")

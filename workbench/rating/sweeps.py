@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,6 +17,8 @@ from ..runtime.rows import parse_assignments
 from ..runtime.units import find_unit, si_name, split_quantity
 from .cases import Case, CaseSource, load_case
 from .rating import Loader, rate
+
+Counter = Callable[[int, int], None]  # is told the ratings done, and those in all
 
 MOST_RATINGS = 1000
 CURVE_POINTS = 7
@@ -84,18 +86,22 @@ def _from_text(key: str, text: str) -> list[Any] | None:
     return [f"{value}{unit}" if split_quantity(value) and not unit_of(value) else value for value in values]
 
 
-def sweep(source: CaseSource, changes: Mapping[str, Any], swept: Mapping[str, list[Any]], load: Loader) -> Sweep:
+def sweep(
+    source: CaseSource, changes: Mapping[str, Any], swept: Mapping[str, list[Any]], load: Loader, count: Counter
+) -> Sweep:
     """Every combination of the swept values. One that cannot be rated keeps its row, with the reason."""
     _check_count(math.prod(len(values) for values in swept.values()), f"The sweep of {', '.join(swept)}")
     points = [dict(zip(swept, values, strict=True)) for values in product(*swept.values())]
-    return _rate_points(source, changes, points, labels=[_labels(point) for point in points], load=load)
+    return _rate_points(source, changes, points, labels=[_labels(point) for point in points], load=load, count=count)
 
 
-def sweep_rows(source: CaseSource, changes: Mapping[str, Any], rows: list[dict[str, Any]], load: Loader) -> Sweep:
+def sweep_rows(
+    source: CaseSource, changes: Mapping[str, Any], rows: list[dict[str, Any]], load: Loader, count: Counter
+) -> Sweep:
     """One rating for each row of a table, whose columns are keys of the case."""
     _check_count(len(rows), "The table")
     labels = [{"row": str(position)} for position in range(len(rows))]
-    return _rate_points(source, changes, rows, labels=labels, load=load)
+    return _rate_points(source, changes, rows, labels=labels, load=load, count=count)
 
 
 def _check_count(count: int, what: str) -> None:
@@ -109,6 +115,7 @@ def _rate_points(
     points: list[dict[str, Any]],
     labels: list[dict[str, str]],
     load: Loader,
+    count: Counter,
 ) -> Sweep:
     outcomes: list[dict[str, Any]] = []
     for point in points:
@@ -116,6 +123,7 @@ def _rate_points(
             outcomes.append(rate(load_case(source, {**changes, **point}), load) | {"error": None})
         except InputError as error:
             outcomes.append({"warnings": [], "error": str(error)})
+        count(len(outcomes), len(points))
     errors = [outcome["error"] for outcome in outcomes]
     if all(errors):
         raise InputError(f"No point of the sweep can be rated. At {_describe(labels[0])}: {errors[0]}")
@@ -171,7 +179,7 @@ def efficiency_curve(case: Case, result: Mapping[str, Any], load: Loader) -> lis
     for inlet in inlets:
         flow = case.flow.model_copy(update=rates | {"inlet_temperature": inlet})
         try:
-            curve.append(rate(case.model_copy(update={"flow": flow}), load))
+            curve.append(rate(case.model_copy(update={"flow": flow}), load, with_R3=False))
         except InputError:  # the curve ends where the fluid would freeze or boil, or a loop would stall
             continue
     return sorted(curve, key=lambda point: point["reduced_temperature"])

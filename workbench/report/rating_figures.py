@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from ..rating.sweeps import Sweep
 from ..runtime.units import split_quantity
-from .canvas import BLUE, GREY, PALETTE, drawing, panels, saved, scale, short, top_legend
+from .canvas import BLUE, GREY, PALETTE, drawing, label, panels, saved, scale, short, top_legend
 
 Ratings = Sequence[Mapping[str, Any]]
 
@@ -22,7 +22,7 @@ UNITS = {
     "T_wall": "K",
     "T_plate": "K",
 }
-REDUCED_TEMPERATURE = "(T_in − T_ambient) / G [m²K/W]"
+REDUCED_TEMPERATURE = r"$(T_\mathrm{in} - T_\mathrm{ambient})\,/\,G$ [m²K/W]"
 LOGARITHMIC_SPAN = 20.0  # an axis that spans more than this factor is logarithmic
 MOST_MARKED = 25  # points on a line
 
@@ -43,10 +43,6 @@ def _column(ratings: Ratings, name: str) -> np.ndarray:
 
 def _plain(ratings: Ratings) -> Ratings:
     return [rating["plain"] or {} for rating in ratings]
-
-
-def _title(name: str) -> str:
-    return f"{name} [{UNITS[name]}]" if name in UNITS else name
 
 
 def _draw(axes: Any, x: np.ndarray, ratings: Ratings, name: str, **style: Any) -> np.ndarray:
@@ -76,7 +72,8 @@ def _efficiency(curve: Ratings, operating: Mapping[str, Any]) -> Figure:
     for axes, name in zip(grid, ("efficiency", "net_gain"), strict=False):
         axes.plot(operating["reduced_temperature"], operating[name], "k*", markersize=9, label="this case")
         scale(axes, "x", x, logarithmic=False)
-        axes.set(xlabel=REDUCED_TEMPERATURE, ylabel=_title(name))
+        axes.set_xlabel(REDUCED_TEMPERATURE, parse_math=True)
+        label(axes, "y", name, UNITS.get(name, ""))
     top_legend(figure)
     return figure
 
@@ -84,10 +81,10 @@ def _efficiency(curve: Ratings, operating: Mapping[str, Any]) -> Figure:
 def _sweep(sweep: Sweep) -> Figure:
     """The key with the most values runs along each panel, and the others make its lines."""
     keys = list(sweep.labels[0])
-    along = max(keys, key=lambda key: len({label[key] for label in sweep.labels}))
+    along = max(keys, key=lambda key: len({point[key] for point in sweep.labels}))
     lines: dict[str, list[int]] = {}
-    for position, label in enumerate(sweep.labels):
-        lines.setdefault(", ".join(f"{key}={label[key]}" for key in keys if key != along), []).append(position)
+    for position, point in enumerate(sweep.labels):
+        lines.setdefault(", ".join(f"{key}={point[key]}" for key in keys if key != along), []).append(position)
     x, x_title, categories = _abscissa(along, sweep)
     figure, grid = panels(len(sweep.headline), height=2.7, most_across=2)
     for axes, name in zip(grid, sweep.headline, strict=True):
@@ -95,29 +92,30 @@ def _sweep(sweep: Sweep) -> Figure:
         for (line, positions), colour in zip(lines.items(), PALETTE, strict=False):
             ordered = sorted(positions, key=lambda position: x[position])
             rows = [sweep.rows[position] for position in ordered]
-            drawn += _sweep_lines(axes, x[ordered], rows, name, label=line, colour=colour, joined=not categories)
+            drawn += _sweep_lines(axes, x[ordered], rows, name, line=line, colour=colour, joined=not categories)
         _fit_axis(axes, "y", np.concatenate(drawn))
         if categories:
             axes.set_xticks(range(len(categories)), [_wrapped(text, len(categories)) for text in categories])
             axes.set_xlim(-0.5, len(categories) - 0.5)
         else:
             _fit_axis(axes, "x", x)
-        axes.set(xlabel=x_title, ylabel=_title(name))
-    handles, labels = grid[0].get_legend_handles_labels()
-    title = f"the first {len(PALETTE)} of {len(lines)} lines" if len(lines) > len(PALETTE) else None
-    figure.legend(handles, labels, loc="upper center", ncols=3, title=title, borderaxespad=0.2)
+        axes.set_xlabel(x_title)
+        label(axes, "y", name, UNITS.get(name, ""))
+    if len(lines) > len(PALETTE):
+        grid[0].plot([], [], " ", label=f"the first {len(PALETTE)} of {len(lines)} lines")
+    top_legend(figure)
     return figure
 
 
 def _sweep_lines(
-    axes: Any, x: np.ndarray, rows: Ratings, name: str, label: str, colour: str, joined: bool
+    axes: Any, x: np.ndarray, rows: Ratings, name: str, line: str, colour: str, joined: bool
 ) -> list[np.ndarray]:
     """The tube's own line, and its plain twin's, which is dashed."""
-    own_label = short(label) or "this tube, with its 90% interval"
+    own_label = short(line) or "this tube, with its 90% interval"
     drawn = [_draw(axes, x, rows, name, color=colour, linestyle="-" if joined else "none", label=own_label)]
     if "Nu_ratio" in rows[0]:
         drawn.append(_column(_plain(rows), name))
-        axes.plot(x, drawn[-1], "--" if joined else "x", color=colour if label else GREY, linewidth=1)
+        axes.plot(x, drawn[-1], "--" if joined else "x", color=colour if line else GREY, linewidth=1)
         if colour == PALETTE[0]:
             axes.plot([], [], "--" if joined else "x", color=GREY, linewidth=1, label="plain tube")
     return drawn
@@ -125,7 +123,7 @@ def _sweep_lines(
 
 def _abscissa(key: str, sweep: Sweep) -> tuple[np.ndarray, str, list[str]]:
     """Each row's position, the axis's title, and its categories if the values are not numbers."""
-    texts = [label[key] for label in sweep.labels]
+    texts = [point[key] for point in sweep.labels]
     quantities = [quantity for text in texts if (quantity := split_quantity(text))]
     units = {unit for _, unit in quantities}
     if len(quantities) < len(texts) or len(units) > 1:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..models.regimes.reading import Reading
 from ..study.tube_curves import TubeCurve
-from .canvas import GREEN, GREY, ORANGE, drawing, panels, points, saved, scale, short, top_legend
+from .canvas import GREEN, GREY, ORANGE, drawing, label, panels, points, saved, scale, short, top_legend
 
 MOST_PANELS = 24
 COLOURS = {"Re_cl": ORANGE, "Re_ct": GREEN}
@@ -27,7 +27,9 @@ def regime_figure(
             _mark_limits(axes, row)
             scale(axes, "x", curve.Re)
             scale(axes, "y", curve.friction)
-            axes.set(xlabel="Re", ylabel=short(quantity, 24), title=_title(row))
+            label(axes, "x", "Re")
+            label(axes, "y", quantity)
+            axes.set_title(_title(row))
         top_legend(figure)
         return saved(figure, "regimes")
 
@@ -35,7 +37,7 @@ def regime_figure(
 def _mark_limits(axes: Any, row: Mapping[str, Any]) -> None:
     for name, colour in COLOURS.items():
         if row[name]:
-            axes.axvline(row[name], color=colour, linewidth=1.2, label=f"{name} (90%)")
+            axes.axvline(row[name], color=colour, linewidth=1.2, label=f"{name}, with its 90% interval")
             axes.axvspan(row[f"{name}_low"], row[f"{name}_high"], color=colour, alpha=0.18, linewidth=0)
         if published := row.get(f"{name}_published"):
             axes.axvline(published, color=colour, linewidth=1, linestyle=":", label=f"published {name}")
