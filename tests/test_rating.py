@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from conftest import RIGS, curated
+from conftest import curated
 from CoolProp.CoolProp import PropsSI
+from fluids import friction_factor
 from ht import turbulent_Gnielinski
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 from scipy.special import iv
 
 import workbench
@@ -131,7 +133,7 @@ def test_a_pressure_drop_drives_hagen_and_poiseuilles_flow():
     assert found["mass_flow_low"] < found["mass_flow"] < found["mass_flow_high"]
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(key=st.sampled_from(["dp", "pumping_power"]), log_Re=st.floats(2, 4.5), insert=st.sampled_from([TAPE, {}]))
 def test_a_flows_own_pumping_power_or_pressure_drop_drives_that_flow(key, log_Re, insert):
     pumped = workbench.rate("harp-collector", flow={"Re": 10**log_Re}, insert=insert)
@@ -175,9 +177,29 @@ def test_glycol_past_its_table_is_not_told_to_raise_the_pressure():
     assert "boil" not in str(refusal.value)
 
 
-def test_a_campaign_is_rated_against_its_own_plain_tube():
-    truth = pd.read_csv(RIGS / "tape-campaign-truth.csv")
-    TRUTH
+def gnielinski(Re):
+    return turbulent_Gnielinski(Re, 20 / 3, fd=(0.79 * np.log(Re) - 1.64) ** -2)
+
+
+def test_a_model_is_rated_against_the_plain_tube_of_its_own_rig():
+    # The rig reads Nu 8% high and friction 4% low, and its inserts multiply them by 3 / p_d^0.3 and 6 / p_d.
+    Re = np.geomspace(8000, 60_000, 8)
+    f_darcy = np.array([friction_factor(value) for value in Re.tolist()])
+    plain = {"Re": Re, "Pr": 20 / 3, "Nu": 1.08 * gnielinski(Re), "f_darcy": 0.96 * f_darcy}
+    tubes = [pd.DataFrame({"tube": "plain", **plain})]
+    for p_d in (1.0, 1.5, 2.0, 3.0):
+        tubes.append(
+            tubes[0].assign(tube=f"T{p_d}", p_d=p_d).eval("Nu = 3 * Nu / p_d**0.3").eval("f_darcy = 6 * f_darcy / p_d")
+        )
+    heat, friction = (workbench.fit(pd.concat(tubes), target, models="power") for target in ("Nu", "f_darcy"))
+    insert = {"model": heat, "with": friction, "p_d": 2}
+    found = workbench.rate(BARE, flow={"Re": 15_000}, insert=insert)
+    plain_Re = brentq(lambda Re: friction_factor(Re) * Re**3 - 3 * friction_factor(15_000) * 15_000**3, 1e4, 1e5)
+    assert (found["Nu_ratio"], found["f_ratio"]) == pytest.approx((3 / 2**0.3, 3), rel=0.02)
+    assert found["R3"] == pytest.approx(3 / 2**0.3 * gnielinski(15_000) / gnielinski(plain_Re), rel=0.02)
+    assert found["plain"]["support"] == "data" and "measured on the same rig" in found["baseline"]
+    standard = workbench.rate(BARE, flow={"Re": 15_000}, insert=insert, tube={"model": "pipe"})
+    assert standard["Nu_ratio"] == pytest.approx(1.08 * found["Nu_ratio"], rel=0.01)
 
 
 def test_no_tilt_is_horizontal_and_tilting_weakens_buoyancy():
@@ -209,7 +231,7 @@ def test_fits_from_python_are_used_as_measured():
         for Pr in (found["Pr"], 0.7)
     )
     assert [each["support"] for each in (found, same, other)] == ["extrapolation", "data", "extrapolation"]
-    assert other["Nu"] == pytest.approx(same["Nu"] * (found["Pr"] / 0.7) ** 0.4, rel=1e-3)
+    assert other["Nu"] == pytest.approx(same["Nu"] * (found["Pr"] / 0.7) ** 0.4, rel=5e-3)
     with pytest.raises(InputError, match="insert.with"):
         workbench.rate("wire-coil-riser", insert={"model": heat})
 

@@ -1,6 +1,6 @@
-"""The CPU time of a rating, beside that of the wire-coil riser in another checkout.
+"""The CPU time of a rating, beside that of the same case in another checkout.
 
-python experiments/benchmarks/rating.py FOLDER     with the other checkout, such as that of release 0.1.0
+python experiments/benchmarks/rating.py FOLDER     with the other checkout
 """
 
 import os
@@ -23,12 +23,10 @@ CASES = (
 # The first rating imports the fluid library, so the least of several is the solver's own time.
 SOLVER = """
 import sys, time, workbench
-from workbench.rating.cases import load_case
-from workbench.rating.rating import rate
 times = []
 for _ in range(4):
     began = time.process_time()
-    rate(load_case(sys.argv[1], dict(word.split("=") for word in sys.argv[2:])), workbench.load)
+    workbench.rate(sys.argv[1], dict(word.split("=") for word in sys.argv[2:]))
     times.append(time.process_time() - began)
 print(min(times))
 """
@@ -54,11 +52,9 @@ def measure(checkout: Path, case: tuple[str, ...]) -> tuple[float, float]:
 
 
 def main(other: Path) -> None:
-    peer_solver, peer_command = measure(other.resolve(), CASES[0])
     print("| Case | Solver | Command |\n|---|---|---|")
-    print(f"| wire-coil-riser in the other checkout | {1000 * peer_solver:.0f} ms | {peer_command:.1f} s |")
     for case in CASES:
-        solver, command = measure(HERE, case)
+        (solver, command), (peer_solver, peer_command) = measure(HERE, case), measure(other.resolve(), case)
         print(
             f"| {' '.join(case[:2])} | {1000 * solver:.0f} ms ({solver / peer_solver:.2f} times) "
             f"| {command:.1f} s ({command / peer_command:.2f} times) |",

@@ -28,6 +28,7 @@ from rigs import (
 
 import workbench
 from workbench.models.regimes.curves import curve_of
+from workbench.models.regimes.posterior import posterior
 from workbench.models.regimes.reading import read_curves
 from workbench.physics import FAMILIES
 
@@ -125,6 +126,7 @@ def nothing(count):
 
 def learning(count):
     for name, (family, _, _) in RIGS.items():
+        posterior.cache_clear()  # the time is that of a fit's first fold
         errors, began = [], time.process_time()
         for _, rig in rigs(name, count):
             before = FAMILIES[family].transition(rig)

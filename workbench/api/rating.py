@@ -1,6 +1,7 @@
 """Rate a tube, a collector or a thermosyphon."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cache, partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -10,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 from ..physics import InputError
 from ..rating import rating, sweeps
 from ..rating.cases import Case, CaseSource, load_case
+from ..runtime import Model
 from ..tables.writing import csv_bytes
 from .folders import write_folder
 from .given_models import Models, as_model
 from .keywords import checks_keywords
+from .loading import load
 from .progress import Progress, counter
 
 if TYPE_CHECKING:
@@ -40,6 +43,7 @@ def rate(
     collector: SectionChanges = UNCHANGED,
     loop: SectionChanges = UNCHANGED,
     out: Folder | None = None,
+    folder: Folder | None = None,
     progress: Progress | None = None,
 ) -> "dict[str, Any] | DataFrame":
     """The temperatures and the pressure drop of a tube, a collector or a thermosyphon, beside plain tubes.
@@ -49,6 +53,7 @@ def rate(
 
     changes: new values by key, as in {"tube.tilt": 30}. A DataFrame of them gives a rating for each of its rows.
     out: a folder for a sweep's table and plot, or a collector's efficiency curve. Nothing is written without it.
+    folder: where the MLflow store and the results of shipped studies are. The working folder if not given.
     progress: a function that is told (step, done, total) during a sweep.
 
     The others change one section each, as in tube={"tilt": 30}, and None removes it. docs/rating.md has every key.
@@ -66,18 +71,22 @@ def rate(
     common = flat_changes(sections | {"collector": collector, "loop": loop})
     if isinstance(changes, pandas.DataFrame):
         rows = [flat_changes(row) for row in changes.to_dict("records")]
-        table = sweeps.sweep_rows(with_loaded_models(case), common, rows, Models(), counter(progress, "Rating"))
+        table = sweeps.sweep_rows(with_loaded_models(case), common, rows, _loader(folder), counter(progress, "Rating"))
         _save_sweep(table, out)
         return pandas.DataFrame(flat_rows(table.rows), index=changes.index)
-    found = rate_or_sweep(case, flat_changes(changes) | common, out=out, progress=progress)
+    found = rate_or_sweep(case, flat_changes(changes) | common, out=out, folder=folder, progress=progress)
     return pandas.DataFrame(flat_rows(found.rows)) if isinstance(found, sweeps.Sweep) else found
 
 
 def rate_or_sweep(
-    source: CaseSource, changes: Mapping[str, Any], out: Folder | None, progress: Progress | None = None
+    source: CaseSource,
+    changes: Mapping[str, Any],
+    out: Folder | None,
+    folder: Folder | None = None,
+    progress: Progress | None = None,
 ) -> dict[str, Any] | sweeps.Sweep:
     """Writes to `out` only what there is to draw: a sweep, or the efficiency curve of a collector in the sun."""
-    models = Models()
+    models = _loader(folder)
     source = with_loaded_models(source)
     if swept := sweeps.swept_values(changes):
         found = sweeps.sweep(source, changes, swept, models, counter(progress, "Rating"))
@@ -88,6 +97,17 @@ def rate_or_sweep(
     if out is not None and result.get("efficiency") is not None:
         write_folder(Path(out), _curve_files(case, result, models))
     return result
+
+
+def _loader(folder: Folder | None) -> rating.Loader:
+    """Loads each named model once, however many ratings use it."""
+    models, named = Models(), cache(partial(load, folder=folder))
+
+    def loaded(name: str | Model, together_with: Sequence[str | Model] = ()) -> Model:
+        first, *others = (named(part) if isinstance(part, str) else part for part in (name, *together_with))
+        return models(first, together_with=others)
+
+    return loaded
 
 
 def by_name(given: Any, argument: str, example: str) -> dict[str, Any]:
@@ -146,7 +166,7 @@ def _save_sweep(found: sweeps.Sweep, out: Folder | None) -> None:
         write_folder(Path(out), _figures().sweep_files(found) | {SWEEP_TABLE: csv_bytes(flat_rows(found.rows))})
 
 
-def _curve_files(case: Case, result: dict[str, Any], models: Models) -> dict[str, bytes]:
+def _curve_files(case: Case, result: dict[str, Any], models: rating.Loader) -> dict[str, bytes]:
     curve = sweeps.efficiency_curve(case, result, models)
     keys = ("reduced_temperature", "efficiency", "efficiency_low", "efficiency_high", "F_R", "mass_flow", "net_gain")
     columns = flat_rows(curve)

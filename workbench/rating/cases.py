@@ -184,7 +184,7 @@ def _find_models_beside(case: Case, folder: Path) -> None:
         return str(folder / model) if isinstance(model, str) and (folder / model).exists() else model
 
     for part in (case.tube, case.insert, case.coil):
-        if part:
+        if part and "model" in part.model_fields_set:
             part.model = beside(part.model)
     if case.insert:
         others = case.insert.together_with
