@@ -3,15 +3,14 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat
 
 from ..data.catalogue import STUDIES, locate, read_toml
-from ..physics import InputError, unknown
+from ..data.validating import validated
+from ..physics import InputError
 from ..runtime.rows import split_assignments
-
-Checked = TypeVar("Checked", bound=BaseModel)
 
 
 def _split(value: Any) -> Any:
@@ -73,19 +72,6 @@ class FitSpec(BaseModel):
     sheet: str | None = None
     encoding: str | None = None
     decimal: str | None = None
-
-
-def validated(kind: type[Checked], values: Any, where: str) -> Checked:
-    """`where` goes before the name of a faulty key: "--" for flags, or a file's name."""
-    try:
-        return kind.model_validate(values)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        key = ".".join(map(str, fault["loc"]))
-        if fault["type"] == "extra_forbidden" and len(fault["loc"]) == 1:
-            raise InputError(f"{where.strip('-')}{unknown('key', key, kind.model_fields)}") from None
-        got = "" if fault["type"] in ("missing", "value_error") else f", not {str(fault['input'])[:60]!r}"
-        raise InputError(f"{where}{key}: {fault['msg'].removeprefix('Value error, ')}{got}.") from None
 
 
 def make_spec(options: dict[str, Any], where: str = "--") -> FitSpec:
