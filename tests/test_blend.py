@@ -13,15 +13,12 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 import workbench
 from workbench.models import BlendRegressor
-from workbench.models.candidate import Kind
 from workbench.models.gaussian.posterior import Posterior
 from workbench.models.gaussian.scales import LEVEL_VARIANCE, Scaled, Scales
 from workbench.models.gaussian.terms import Belief, Term
 from workbench.models.geometry_evidence import evidence_of
 from workbench.models.residual import level_prior
 from workbench.models.sample import Fitted, plain_sample, sum_node
-from workbench.models.spikes import spikes
-from workbench.study import selection
 
 LENGTHS, AMPLITUDE, NOISE, OFFSET = [0.5, 0.8], 0.7, 0.1, 0.3
 
@@ -100,40 +97,11 @@ def test_the_blend_ignores_the_order_of_rows_and_the_targets_unit(seed, factor):
     assert second.predict(new[["p_e", "Re"]]) == pytest.approx(factor * first.predict(new[["Re", "p_e"]]), rel=2e-3)
 
 
-@pytest.mark.parametrize(
-    ("errors", "chosen"),
-    [
-        ({"power": 10.4, "blend": 10.0, "xgboost": 9.0}, "power"),
-        ({"power": 12.0, "blend": 10.0, "xgboost": 9.0}, "blend"),
-        ({"power": 12.0, "blend": 10.0, "xgboost": 5.0}, "xgboost"),
-    ],
-)
-def test_the_blend_gives_way_to_an_equal_formula_or_a_far_better_learner(errors, chosen):
-    kinds = {"power": Kind.FORMULA, "blend": Kind.BLEND, "xgboost": Kind.LEARNER}
-    by_row = {name: error * np.linspace(0.8, 1.2, 10) for name, error in errors.items()}
-    assert selection.choose_by_kind(by_row, list(np.eye(10, dtype=bool)), kinds) == chosen
-
-
-@pytest.mark.parametrize(
-    ("error", "are_many", "chosen"), [(11.0, False, "published"), (11.0, True, "blend"), (10.4, True, "published")]
-)
-def test_with_many_geometries_a_correlation_must_be_as_good_as_the_blend(error, are_many, chosen):
-    by_row = {"published": error * np.resize([0.5, 1.5], 10), "blend": np.full(10, 10.0)}
-    kinds, folds = {"published": Kind.KNOWN, "blend": Kind.BLEND}, list(np.eye(10, dtype=bool))
-    assert selection.choose_by_kind(by_row, folds, kinds, are_many=are_many) == chosen
-
-
 @needs_public_data
 def test_the_blend_beats_the_plain_learners_of_the_benchmark_on_wire_wraps():
     rows = pd.read_csv(PUBLIC_DATA / "wire_wraps.csv")
     result = workbench.fit(rows, "C_f", group="bundle", models="power,blend")
     assert result.best == "blend" and result.cv_mape < 4.8  # extra trees, with scikit-learn's defaults
-
-
-def test_with_few_geometries_a_formula_that_misses_their_curves_yields_to_the_blend():
-    rows = power_law_rows(geometries=2, points=12, noise=0.005)
-    bent = rows.assign(Nu=rows["Nu"] * np.exp(0.03 * np.log(rows["Re"] / 5e3) ** 2))
-    assert [workbench.fit(table, "Nu", models="power,blend").best for table in (rows, bent)] == ["power", "blend"]
 
 
 @pytest.mark.parametrize("name", ["gp", "blend"])
@@ -148,11 +116,3 @@ def test_the_blend_does_not_pass_through_a_wild_row_and_names_it():
     rows.loc[30, "f_darcy"] *= 1.8
     result = workbench.fit(rows, "f_darcy", models="blend", cv="none")
     assert result.outliers[0]["row"] == 30 and result.outliers[0]["predicted"] == pytest.approx(truth, rel=0.05)
-
-
-@given(st.integers(0, 10_000), st.integers(5, 30))
-def test_a_kink_a_step_or_a_dip_is_no_spike(seed, points):
-    rng = np.random.default_rng(seed)
-    x, knee = np.linspace(0, 4, points), rng.uniform(0.5, 3.5)
-    for shape in (rng.uniform(-3, 3) * np.abs(x - knee), rng.uniform(-1, 1) * (x > knee), (x - knee) ** 2):
-        assert not spikes(shape + rng.normal(0, 0.005, points), x, np.zeros(points, dtype=int)).any()

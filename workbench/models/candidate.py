@@ -18,7 +18,7 @@ class Kind(Enum):
 
     KNOWN = "a correlation or a form that was known before the rows"
     FORMULA = "a formula found from the rows"
-    BLEND = "the choice wherever nothing simpler is as good"
+    BLEND = "the predictor, unless something simpler is as good"
     LEARNER = "a single learner"
     AVERAGE = "the mean of the best others"
 

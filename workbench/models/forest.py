@@ -7,14 +7,15 @@ from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
 from ..formula import Expr
+from .gaussian.terms import EXPONENT
 from .geometry_evidence import Evidence
 from .residual import fade
+from .ridge import FLOW_DEVIATION, ridge_regression
 from .sample import formula_node
 
 TREES, TREES_IN_A_CHECK = 50, 6
 MOST_LEAVES = 64  # the runtime holds a tree's leaves in 64 bits
 MOST_ROWS = 2000  # for each tree
-RIDGE = 0.01  # for each geometry: exponents that the geometries barely determine stay small
 FADE_LENGTH = 0.5  # in spans of the data
 
 
@@ -31,28 +32,31 @@ class Forest:
             leaves = [tree.predict(self.features[rows])[:, 0] for tree in trees]
             self.left_out[rows] = level + evidence.x[rows] @ slopes + np.mean(leaves, axis=0)
 
-    def _trend(self, rows: np.ndarray, axes: list[int]) -> tuple[float, np.ndarray]:
-        evidence = self.evidence
-        weights, slopes = evidence.weights[rows], np.zeros(len(evidence.names))
-        x, z = evidence.x[rows][:, axes] / evidence.sizes[axes], evidence.z[rows]
-        centre, level = weights @ x / weights.sum(), float(np.average(z, weights=weights))
-        weighted = (x - centre).T * weights
-        ridge = RIDGE * weights.sum() / evidence.geometries * np.where(np.isin(axes, evidence.across), 1, 1e-4)
-        found = np.linalg.solve(weighted @ (x - centre) + np.diag(ridge), weighted @ (z - level))
-        slopes[axes] = found / evidence.sizes[axes]
-        return level - centre @ found, slopes
+    def _trend(self, rows: np.ndarray) -> tuple[float, np.ndarray]:
+        """A power law in the inputs, whose exponents stay small where the geometries barely determine them."""
+        evidence, axes = self.evidence, self.evidence.inputs
+        deviations = np.where(np.isin(axes, evidence.along[:1]), FLOW_DEVIATION, EXPONENT) / evidence.sizes[axes]
+        design = np.column_stack([np.ones(rows.sum()), evidence.x[rows][:, axes]])
+        curves = None if evidence.curves is None else evidence.curves[rows]
+        found = ridge_regression(design, evidence.z[rows], np.r_[1e3, deviations], evidence.weights[rows], curves)[0]
+        slopes = np.zeros(len(evidence.names))
+        slopes[axes] = found[1:]
+        return found[0], slopes
 
     def _grown(self, rows: np.ndarray, count: int) -> tuple[float, np.ndarray, list[Any]]:
         evidence, rng = self.evidence, np.random.RandomState(self.seed)
-        level, slopes = self._trend(rows, evidence.inputs)
+        level, slopes = self._trend(rows)
         dropped = [axis for axis in evidence.inputs if axis not in self.trend_axes]
         slopes[dropped] = 0.0
         rest = evidence.z - level - evidence.x @ slopes
         trees, usable = [], np.flatnonzero(rows)
         with config_context(skip_parameter_validation=True):  # checking takes longer than growing
-            for _ in range(count):
+            for number in range(count):
                 some = usable if len(usable) <= MOST_ROWS else rng.choice(usable, MOST_ROWS, replace=False)
-                tree = ExtraTreeRegressor(max_leaf_nodes=MOST_LEAVES, random_state=rng)
+                # With few geometries, the input that splits best may do so by luck, so half the trees take any one.
+                tree = ExtraTreeRegressor(
+                    max_features=1 if number % 2 else None, max_leaf_nodes=MOST_LEAVES, random_state=rng
+                )
                 trees.append(tree.fit(self.features[some], rest[some], evidence.weights[some], check_input=False).tree_)
         return level, slopes, trees
 
@@ -72,7 +76,7 @@ class Forest:
     def _continued(self, trend: Expr, share: float) -> Expr:
         """Trees are flat beyond their rows, so out there the power law takes over in the other inputs too."""
         evidence = self.evidence
-        slopes = self._trend(np.ones(len(evidence.z), dtype=bool), evidence.inputs)[1]
+        slopes = self._trend(np.ones(len(evidence.z), dtype=bool))[1]
         beyond: Any = None
         for axis in evidence.inputs:
             if axis not in self.trend_axes:

@@ -1,5 +1,6 @@
 """Fit a given formula, or a power law in a sample's inputs."""
 
+from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 
@@ -47,8 +48,11 @@ def fit_form(expr: Expr, sample: Sample, controls: Controls, prior: Expr | None 
     )
 
 
-def power_law(sample: Sample) -> tuple[Expr, dict[str, tuple[float, float]]]:
-    """The formula and its bounds. An input that reaches zero is shifted, and a negative one is exponential."""
+def power_law(sample: Sample, fixed: Container[str] = ()) -> tuple[Expr, dict[str, tuple[float, float]]]:
+    """The formula and its bounds. An input that reaches zero is shifted, and a negative one is exponential.
+
+    An input that never varies is left out, unless its exponent is `fixed`.
+    """
     names = [spec.name for spec in sample.inputs]
     expr: Any = parameter("C_0" if "C" in names else "C")
     bounds = {}
@@ -57,7 +61,7 @@ def power_law(sample: Sample) -> tuple[Expr, dict[str, tuple[float, float]]]:
         if spec.levels:
             for level in sample.contrasts(spec):
                 expr = expr * np.exp(parameter(level) * column(level))
-        elif not sample.varies(name):
+        elif not sample.varies(name) and name not in fixed:
             continue
         elif spec.offset is None:
             expr = expr * np.exp(parameter(name) * x)
@@ -70,7 +74,7 @@ def power_law(sample: Sample) -> tuple[Expr, dict[str, tuple[float, float]]]:
 
 
 def fit_power(sample: Sample, controls: Controls) -> Fitted:
-    expr, bounds = power_law(sample)
+    expr, bounds = power_law(sample, controls.fixed)
     names = expr.names("param")
     fixed = {name: value for name, value in controls.fixed.items() if name in names}
     controls = replace(controls, fixed=fixed, bounds={**bounds, **controls.bounds})
@@ -89,20 +93,27 @@ def fit_power(sample: Sample, controls: Controls) -> Fitted:
     return fitted
 
 
-def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> tuple[dict[str, float], bool]:
-    """The least-squares exponents. Where inputs are collinear, the smallest that fit, and True."""
+def logarithmic_design(
+    expr: Expr, sample: Sample, held: dict[str, float]
+) -> tuple[list[str], np.ndarray, np.ndarray, np.ndarray]:
+    """A power law as a linear model: its free exponents, their columns, the goal, and each column's natural scale."""
     factor, *exponents = expr.names("param")
     exponents = [name for name in exponents if name not in held]
     function = Differentiable(expr.substitute("param", {**held, factor: 1.0}), exponents, sample.columns, len(sample))
     origin = np.zeros(len(exponents))
     known = function.value(origin)
-    logs, goal = function.jacobian(origin) / known[:, None], np.log(sample.y / known)
-    centre, level = (np.average(values, axis=0, weights=sample.weights) for values in (logs, goal))
-    roots = np.sqrt(sample.weights)
     linear = {spec.name: spec.scale for spec in sample.inputs if spec.offset is None}
     scales = np.array([linear.get(name, 1.0) for name in exponents])
+    return exponents, function.jacobian(origin) / known[:, None], np.log(sample.y / known), scales
+
+
+def _log_linear_start(expr: Expr, sample: Sample, held: dict[str, float]) -> tuple[dict[str, float], bool]:
+    """The least-squares exponents. Where inputs are collinear, the smallest that fit, and True."""
+    exponents, logs, goal, scales = logarithmic_design(expr, sample, held)
+    centre, level = (np.average(values, axis=0, weights=sample.weights) for values in (logs, goal))
+    roots = np.sqrt(sample.weights)
     design = (logs - centre) * roots[:, None] / scales
     slopes, _, rank, _ = np.linalg.lstsq(design, (goal - level) * roots, rcond=COLLINEAR)
     slopes = slopes / scales
-    coefficient = float(np.exp(np.clip(level - centre @ slopes, -600, 600)))
-    return {**held, factor: coefficient, **dict(zip(exponents, slopes.tolist(), strict=True))}, rank < len(exponents)
+    factor = {expr.names("param")[0]: float(np.exp(np.clip(level - centre @ slopes, -600, 600)))}
+    return {**held, **factor, **dict(zip(exponents, slopes.tolist(), strict=True))}, rank < len(exponents)

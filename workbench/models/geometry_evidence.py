@@ -12,7 +12,6 @@ from .features import feature_matrix, features, input_features
 from .prior import Prior
 from .residual import residual_of
 from .sample import SMALLEST_LOG_SCALE, SYNTHETIC, Sample
-from .spikes import spikes
 
 MOST_ROWS = 4000  # more no longer move a smooth model
 CHECKS = 5
@@ -25,6 +24,7 @@ class Evidence:
     """Rows stand in an order of their own, so that the order in the sheet does not matter."""
 
     sample: Sample
+    order: np.ndarray  # where each row stood before
     names: list[str]
     exprs: list[Expr]
     x: np.ndarray  # the features, less their centres
@@ -79,16 +79,13 @@ def _arranged(sample: Sample, is_correction: bool) -> Evidence:
     sample, x = sample.take(order), x[order]
     z = sample.linked(sample.y)
     unit = 1.0 if sample.is_log else float(np.sqrt(np.mean(z * z))) / TYPICAL_SPREAD or 1.0
-    if along and (curves := sample.curves()) is not None:
-        trend = np.column_stack([np.ones(len(z)), x[:, along]])
-        rest = z - trend @ np.linalg.lstsq(trend, z)[0]
-        z = z - unit * spikes(rest / unit, x[:, along[0]], curves)
     spans, sizes = np.maximum(np.ptp(x, axis=0), SMALLEST_LOG_SCALE), np.ones(len(names))
     for spec in sample.inputs:
         if spec.name in names and spec.offset is None:
             spans[names.index(spec.name)] = sizes[names.index(spec.name)] = np.ptp(sample.columns[spec.name])
     return Evidence(
         sample=sample,
+        order=order,
         names=names,
         exprs=list(found.values()),
         x=x - x.mean(axis=0),

@@ -60,7 +60,9 @@ def infer(solution: Solution) -> Inference:
         if hidden[i] or bounded[i] or not np.isfinite(margins[i]):
             parameters[name] = entry(value, status="at a bound" if bounded[i] else "not determined")
         else:
-            parameters[name] = entry(value, float(errors[i]), _interval(value, margins[i], is_factor=factors[i]))
+            parameters[name] = entry(
+                value, float(errors[i]), confidence_interval(value, margins[i], is_factor=factors[i])
+            )
     deviations = np.sqrt(np.diag(covariance))
     matrix = covariance / np.outer(deviations, deviations)
     known = np.flatnonzero(~hidden & np.isfinite(np.diag(matrix)))
@@ -83,7 +85,7 @@ def infer(solution: Solution) -> Inference:
     return Inference(parameters, correlations, warnings, _scatter(shared, solution) if shared else None)
 
 
-def _interval(value: float, margin: float, is_factor: bool) -> list[float]:
+def confidence_interval(value: float, margin: float, is_factor: bool) -> list[float]:
     if not is_factor:
         return [float(value - margin), float(value + margin)]
     spread = float(np.exp(min(margin / abs(value), 300)))

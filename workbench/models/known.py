@@ -10,6 +10,7 @@ from .formulas import PRIOR, PUBLISHED, fit_form, fit_power
 from .prior import Prior, formula_prior
 from .published import family_prior, fit_published, fit_refit, fit_unchanged, has_prior
 from .residual import residual_of
+from .ridge import fit_ridge
 from .sample import Fitted, Sample
 from .solver import Controls
 
@@ -24,7 +25,7 @@ def published_prior(sample: Sample, options: FitOptions) -> Prior | None:
 def power_prior(sample: Sample, options: FitOptions) -> Prior:
     if "power" not in sample.memo:
         expr = from_program(power(sample, None, options).node["program"])
-        sample.memo["power"] = formula_prior(expr, is_fitted=True)
+        sample.memo["power"] = formula_prior(expr)
     return sample.memo["power"]
 
 
@@ -97,7 +98,14 @@ def refit(sample: Sample, prior: Prior | None, options: FitOptions) -> Fitted:
 
 
 def power(sample: Sample, prior: Prior | None, options: FitOptions) -> Fitted:
-    controls = options.controls
+    return fit_power(sample, _power_controls(options))
+
+
+def ridge(sample: Sample, prior: Prior | None, options: FitOptions) -> Fitted:
+    return fit_ridge(sample, _power_controls(options))
+
+
+def _power_controls(options: FitOptions) -> Controls:
     if options.form is not None or options.refit:  # --start, --fix and --bounds belong to that formula
-        controls = Controls(robust=controls.robust, seed=controls.seed)
-    return fit_power(sample, controls)
+        return Controls(robust=options.controls.robust, seed=options.controls.seed)
+    return options.controls

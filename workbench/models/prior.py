@@ -23,14 +23,8 @@ class Prior:
     is_published: bool = False  # it is a family's correlation, with a stated range
     source: str = ""  # for the user's own prior, where it came from
     ranges: Mapping[str, tuple[float, float]] | None = None  # of an earlier fit's data
-    half_width: float = 0.0  # of an earlier fit's interval
     rows: Sample | None = None  # the table's CFD rows, if it was fitted to those
-    is_fitted: bool = False  # it was fitted to the same rows, for want of any other
-
-    @property
-    def is_level(self) -> bool:
-        """Whether it is a mere constant, so that a correction has nothing to fade to."""
-        return self.is_fitted and self.expr is not None and self.expr.op == "const"
+    is_level: bool = False  # it is only the rows' mean, so that a correction has nothing to fade to
 
     @cached_property
     def _predict(self) -> predictor.Predictor:

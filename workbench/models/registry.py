@@ -67,6 +67,8 @@ def a_refit(situation: Situation) -> str | None:
 
 symbolic, blend, gaussian, boosting = (learner(name) for name in ("symbolic", "blend", "gaussian", "boosting"))
 
+# Every fit runs this one: it tells which exponents are determined, and is the correlation if no other formula is.
+RIDGE = Candidate("power-ridge", Kind.FORMULA, on_all_rows(robust(known.ridge)), is_quick=True)
 CANDIDATES = (
     known_form("published", known.published, a_correlation, is_asked_for=lambda given: given.refit),
     known_form("prior", known.unfitted_prior, own_prior),
@@ -75,6 +77,7 @@ CANDIDATES = (
     known_form("form", on_all_rows(known.form), a_form, is_asked_for=lambda given: given.form),
     known_form("refit", on_all_rows(known.refit), a_refit, is_asked_for=lambda given: given.refit),
     Candidate("power", Kind.FORMULA, on_all_rows(known.power), is_quick=True),
+    RIDGE,
     Candidate("symbolic-residual", Kind.FORMULA, on_residual(symbolic), (any_prior,), variant_of="symbolic"),
     Candidate(
         "symbolic", Kind.FORMULA, hurried_beside_a_good_prior(alone(symbolic)), is_asked_for=lambda given: given.pick
@@ -129,6 +132,6 @@ def _parameters(situation: Situation, wanted: list[Candidate]) -> list[str]:
     names = options.form.names("param") if options.form is not None else []
     if options.refit:
         names += list(refit_template(options.refit, sample)[1])
-    if not names and candidate_named("power") in wanted:
-        names = power_law(sample)[0].names("param")
+    if not names and (candidate_named("power") in wanted or RIDGE in wanted):
+        names = power_law(sample, options.controls.fixed)[0].names("param")
     return names

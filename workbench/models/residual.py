@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..formula import Expr, as_expr
+from ..formula import Expr, as_expr, column
 from ..runtime.blind_spots import FADE_LENGTH
 from ..runtime.program import run
 from .prior import Prior, formula_prior
@@ -23,10 +23,20 @@ def average_level(sample: Sample) -> Expr:
     return as_expr(np.exp(level) if sample.is_log else level)
 
 
+def usual_prandtl_exponent(sample: Sample) -> dict[str, float]:
+    """That of Dittus and Boelter, where the target is Nu and Pr is an input. Else nothing."""
+    has_Pr = any(entry.name == "Pr" and entry.offset == 0 for entry in sample.inputs)
+    return {"Pr": 0.4} if has_Pr and sample.target_quantity == "Nu" and sample.is_log else {}
+
+
 def level_prior(sample: Sample) -> Prior:
-    """The prior of a learner that has none."""
+    """The prior of a learner that has none: the target's mean, with the usual effect of Pr."""
     if "level" not in sample.memo:
-        sample.memo["level"] = formula_prior(average_level(sample), is_fitted=True)
+        level = average_level(sample)
+        for name, exponent in usual_prandtl_exponent(sample).items():
+            effect = column(name) ** exponent
+            level = average_level(residual_of(effect, sample)) * effect
+        sample.memo["level"] = formula_prior(level, is_level=True)
     return sample.memo["level"]
 
 

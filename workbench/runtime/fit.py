@@ -9,6 +9,7 @@ from ..physics.family import Flag
 from . import predictor
 from .blind_spots import TIE_TOLERANCE, beyond_tie, doubt_of_departure
 from .families import read_family
+from .growth import GAP_MARGIN, depth_in_gap, grown, untested_reach
 from .space import DATA_RADIUS, RANGE_TOLERANCE, Input, axis_names, coordinates, nearest, numeric_columns, widening
 
 
@@ -34,6 +35,8 @@ class Fit:
         self.points = np.array(document["support"]["points"], dtype=float)
         self._half_width = float(document["interval"]["half_width"])
         self._reference = float(document["interval"]["reference_distance"])
+        self.growth: Mapping[str, Any] | None = document["interval"].get("growth")  # formats 1 and 2 have none
+        self._gaps: list[Mapping[str, Any]] = document["support"].get("gaps", [])
         self._departure: Mapping[str, float] | None = document["interval"].get("departure")
         self.untested_regimes: list[list[float]] = document["interval"].get("untested_regimes", [])
         self._ties: list[Mapping[str, Any]] = document["support"].get("ties", [])
@@ -91,19 +94,37 @@ class Fit:
         if gap.any():
             message = "within each input's range, but far from every tested point, most of all in {}"
             flags += [Flag(gap & (widest == axis), message.format(name)) for axis, name in enumerate(self._axes)]
+        blind_spots = self._blind_spots(x, position)
+        on_data = inside & ~gap
+        for flag in blind_spots:
+            on_data = on_data & ~flag.rows
         half_width = self._half_width * widening(distance, self._reference)
+        if self.growth:
+            half_width = grown(half_width, self.growth, position, untested_reach(self.inputs, self._gaps, x))
+        else:
+            half_width = self._with_older_doubts(half_width, position, distance)
+        return Estimate(self.value(columns, rows), half_width, distance, on_data, flags + blind_spots)
+
+    def _blind_spots(self, x: Mapping[str, np.ndarray], position: np.ndarray) -> list[Flag]:
+        """Places that may be near the rows, and that those did not test."""
+        flags = []
+        for tie in self._ties:
+            is_off = beyond_tie(tie, self._logarithms(position)) > TIE_TOLERANCE
+            names = " and ".join(tie["exponents"])
+            flags.append(Flag(is_off, f"{names} changed together in the fitted data, and not as they do here"))
+        for gap in self._gaps:
+            entry = next(entry for entry in self.inputs if entry.name == gap["input"])
+            message = f"no fitted row has {entry.name} between {gap['low']:.6g} and {gap['high']:.6g}"
+            flags.append(Flag(depth_in_gap(entry, gap, x[entry.name]) > GAP_MARGIN, message))
+        return flags
+
+    def _with_older_doubts(self, half_width: np.ndarray, position: np.ndarray, distance: np.ndarray) -> np.ndarray:
+        """As model formats 1 and 2 define them."""
         if self._departure:
             half_width = np.hypot(half_width, doubt_of_departure(self._departure, distance))
-        on_data = inside & ~gap
-        for tie in self._ties:
-            excess = beyond_tie(tie, self._logarithms(position))
-            names = " and ".join(tie["exponents"])
-            is_off = excess > TIE_TOLERANCE
-            flags.append(Flag(is_off, f"{names} changed together in the fitted data, and not as they do here"))
-            on_data = on_data & ~is_off
-            if self.is_log and not (self.uses_prior or self.prior):  # an exponent may be wrong by about 1
-                half_width = np.hypot(half_width, excess)
-        return Estimate(self.value(columns, rows), half_width, distance, on_data, flags)
+        for tie in self._ties if self.is_log and not (self.uses_prior or self.prior) else ():
+            half_width = np.hypot(half_width, beyond_tie(tie, self._logarithms(position)))
+        return half_width
 
     def _logarithms(self, position: np.ndarray) -> dict[str, np.ndarray]:
         numeric = [entry for entry in self.inputs if not entry.levels]

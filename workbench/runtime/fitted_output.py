@@ -1,6 +1,6 @@
 """A fitted output beside its family: its value, its interval and its level of support."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -41,36 +41,57 @@ def fitted_output(
     value, half_width, distance, on_data, flags = fit.estimate(x, rows)
     off_data: Any = EXTRAPOLATION
     if fit.uses_prior:
-        basis = basis_of(fit.target)
-        off_data = CORRELATION + published.extrapolating(stated, basis, rows)
-        # Far from the data the model is its prior, and can be no surer than that.
-        prior_width = reduce(np.maximum, [widths[part] for part in sorted(basis)])
-        half_width = np.maximum(half_width, (1 - np.exp(-distance * distance)) * prior_width)
+        off_data = CORRELATION + published.extrapolating(stated, basis_of(fit.target), rows)
     elif fit.prior:
         off_data = np.where(fit.within_prior(x, rows), CORRELATION, EXTRAPOLATION)
         flags.append(Flag(~on_data, "not among the fitted data, so the value rests on the prior"))
-    elif family and fit.target in family.outputs and not on_data.all():
+    elif not fit.growth and family and fit.target in family.outputs and not on_data.all():
         half_width = np.hypot(half_width, np.where(on_data, 0.0, _drift(fit, family, x, value)))
+    if fit.uses_prior or fit.untested_regimes:
+        least = least_half_width(
+            fit.own_family,
+            fit.target,
+            x,
+            widths=widths,
+            distance=distance if fit.uses_prior else None,
+            untested_regimes=fit.untested_regimes,
+        )
+        half_width = np.maximum(half_width, least)
     if fit.own_family and fit.untested_regimes:
         untested = in_untested_regime(fit.own_family, x, fit.untested_regimes)
         flags.append(Flag(untested, "the fitted data skip this stretch of the flow regimes"))
-        half_width = np.maximum(half_width, np.where(untested, _width_without_rows(fit, x, widths), 0.0))
         on_data = on_data & ~untested
     level = np.where(on_data, CORRELATION if fit.origin == "synthetic" else DATA, off_data)
     return Band(value, half_width, fit.is_log), level, flags + [Flag(True, note) for note in fit.notes]
 
 
-def _width_without_rows(fit: Fit, x: Mapping[str, np.ndarray], widths: Mapping[str, np.ndarray]) -> np.ndarray:
-    """In a regime that it never saw, a fit is no surer than the correlation, and than the limits of that regime."""
-    assert fit.own_family is not None
-    parts = [np.hypot(widths[part], doubt_of_bounds(fit.own_family, part, x)) for part in sorted(basis_of(fit.target))]
-    return reduce(np.maximum, parts)
+def least_half_width(
+    family: Family | None,
+    target: str,
+    x: Mapping[str, np.ndarray],
+    *,
+    widths: Mapping[str, np.ndarray],
+    distance: np.ndarray | None,
+    untested_regimes: Sequence[Sequence[float]],
+) -> Any:
+    """Where the rows say nothing, a fit is no surer than its family's correlation, whose half-widths are `widths`.
+
+    That is far from the rows, if the fit rests on the correlation and so has a `distance`, and in a regime that they
+    skip. There the limits of the regime are in doubt too.
+    """
+    basis, least = sorted(basis_of(target)), 0.0
+    if distance is not None:
+        least = (1 - np.exp(-distance * distance)) * reduce(np.maximum, [widths[part] for part in basis])
+    if family and untested_regimes:
+        width = reduce(np.maximum, [np.hypot(widths[part], doubt_of_bounds(family, part, x)) for part in basis])
+        least = np.maximum(least, np.where(in_untested_regime(family, x, untested_regimes), width, 0.0))
+    return least
 
 
 def _drift(fit: Fit, family: Family, x: Mapping[str, np.ndarray], value: np.ndarray) -> np.ndarray:
     """How far, in the logarithm, a fit has left the correlation's course since the edge of its data.
 
-    A power law knows nothing of the next flow regime. The correlation does, and the interval must reach it.
+    Only model formats 1 and 2 widen their intervals by this.
     """
     edge = dict(x)
     for entry in fit.inputs:

@@ -1,62 +1,80 @@
 """What the user must be told about a finished fit."""
 
+from itertools import groupby
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from ..models.candidate import Kind
-from ..models.known import level_of
 from ..models.pressure import falling_pressure_warning
 from ..models.published import family_prior, has_prior, is_pressure_drop
 from ..models.residual import evaluate
-from ..models.sample import percent_errors
-from ..models.solver import MAD_TO_DEVIATION
 from ..physics.family import FRICTION_OUTPUTS
-from .blind_spots import lone_rows
+from ..runtime import Fit, Model
+from .ground import lone_rows
 from .intervals import FEWEST_FOR_A_PROMISE
+from .offsets import label_offsets, prior_offset
+from .outcome import FAILED
 from .problem import list_rows
 from .result import FitResult
 
-FALSE_ALARMS = 0.01  # the chance that normal scatter alone gives a table a suspected outlier
-SMALLEST_OUTLIER = 1.0  # percent
 FACTOR_OF_FOUR = (3.0, 5.3)
 POOR_SCORE, TOO_GOOD = 25.0, 0.05  # percent
 
 
 def diagnose(result: FitResult) -> None:
-    problem, spec = result.problem, result.problem.spec
-    result.outliers = _outliers(result)
-    result.offset = _offset(result)
-    warnings = [*problem.warnings, *_factor_of_four(result), *result.warnings, *result.winner.fitted.warnings]
+    problem = result.problem
+    result.offset = prior_offset(result.prior, problem) if result.prior else None
+    result.label_offsets = label_offsets(result.short_formula, problem) if result.short_formula else []
+    result.score_caveats = _score_caveats(result)
+    warnings = [
+        *problem.warnings,
+        *_slip_warnings(result),
+        *_factor_of_four(result),
+        *result.warnings,
+        *_model_warnings(result),
+        *_prior_warnings(result),
+        *_layout_warnings(result),
+        *(f"{note[0].upper()}{note[1:]}." for note in result.cautions() if "synthetic" not in note),
+        *_validation_warnings(result),
+    ]
+    result.warnings = list(dict.fromkeys(warnings))
+    result.notes = [*problem.notes, *_notes(result), *result.score_caveats]
+
+
+def _slip_warnings(result: FitResult) -> list[str]:
+    warnings = []
+    for _, found in groupby(result.outliers, lambda slip: slip["geometry"] if slip["whole_geometry"] else slip["row"]):
+        first, *_ = slips = list(found)
+        place = list_rows([slip["row"] for slip in slips])
+        place = f"geometry {first['geometry']} ({place})" if first["whole_geometry"] else place
+        text = f"Suspected outlier: {place} has {result.target} = {first['value']:.4g}"
+        text += f"{' in its first row' * first['whole_geometry']}, where the others give {first['predicted']:.4g}."
+        if first["column"]:
+            text += f" {first['column']} = {first['typed']:.6g} may be mistyped: {first['likely']:.6g} would fit."
+        if first["set_aside"]:
+            text += " It was set aside, and is not fitted or scored. Correct it, or keep it with --keep-all."
+        else:
+            text += " It was kept. If it is wrong, correct it or drop it with --leave-out."
+        warnings.append(text)
+    return warnings
+
+
+def _model_warnings(result: FitResult) -> list[str]:
+    problem, spec, short = result.problem, result.problem.spec, result.short_formula
+    warnings = list(result.winner.fitted.warnings)
+    for name, outcome in result.outcomes.items():
+        if result.folds and (failed := np.count_nonzero(np.isnan(outcome.judged) & problem.scored)):
+            warnings.append(f"{name} has no valid value for {failed} left-out rows; each counts as {FAILED:.0f}% off.")
+    if short and short.not_determined and "determined" not in str(warnings):
+        names = ", ".join(short.not_determined)
+        warnings.append(f"In the correlation, these rows do not determine {names}. Draw no conclusion from the value.")
     if "refit" in result.outcomes and result.best != "refit":
         warnings += ["The refit does not clearly beat the published constants on rows that it had not seen."]
-    if falling := falling_pressure_warning(result.model):
+    if falling := falling_pressure_warning(Model(result.name, [Fit(result.document(result.best))])):
         warnings.append(falling)
-    if spec.prior and not any(outcome.fitted.rests_on for outcome in result.outcomes.values()):
-        warnings.append("None of these models uses --prior. Add prior, rescaled or blend to --models.")
-    elif spec.prior and not result.winner.fitted.rests_on:
-        warnings.append(
-            f"The winner, {result.best}, does not use --prior, and knows only the geometries of these rows."
-        )
-    if result.offset and not result.offset["rows"]:
-        warnings.append("The rows lie outside the prior's data, so its offset cannot be told from its extrapolation.")
-    elif result.offset and result.offset["geometries"] == 1:
-        warnings.append("The offset from the prior rests on one geometry, and its interval omits that one's own bias.")
-    if result.outliers:
-        rows = list_rows([outlier["row"] for outlier in result.outliers])
-        cure = (
-            "They were kept, with less weight." if spec.robust else "They were kept; --robust gives them less weight."
-        )
-        warnings.append(f"Suspected outliers: {rows}. {cure}")
-    warnings += _layout_warnings(result)
     if problem.form is not None and not result.outcomes.get("form", result.winner).fitted.constants:
         warnings.append("The formula has no free parameter. If its numbers came from these rows, its score is no test.")
-    for name in (
-        spec.name for spec in problem.sample.inputs if spec.offset and problem.quantities.get(spec.name) in ("p_d", "p")
-    ):
-        rows = list_rows(problem.rows[problem.x[name] == 0])
-        warnings.append(f"{name} is zero in {rows}. A smooth tube is no coil of zero pitch: fit it apart.")
     if not (spec.inputs or spec.form or spec.family or spec.refit) and (result.cv_mape or 1) < TOO_GOOD:
         warnings.append(
             "The fit is almost exact. If an input was computed from the target, leave it out with --inputs."
@@ -65,9 +83,22 @@ def diagnose(result: FitResult) -> None:
         warnings.append("Every row is synthetic, so the scores show only how well their source is reproduced.")
     elif spec.synthetic or (problem.origins == "synthetic").any():
         warnings.append("Synthetic rows train but never score. Standard errors count them, and so are too small.")
-    warnings += [f"{note[0].upper()}{note[1:]}." for note in result.cautions() if "synthetic" not in note]
-    result.warnings = list(dict.fromkeys(warnings + _validation_warnings(result)))
-    result.notes = [*problem.notes, *_notes(result)]
+    return warnings
+
+
+def _prior_warnings(result: FitResult) -> list[str]:
+    warnings = []
+    if result.problem.spec.prior and not any(outcome.fitted.rests_on for outcome in result.outcomes.values()):
+        warnings.append("None of these models uses --prior. Add prior, rescaled or blend to --models.")
+    elif result.problem.spec.prior and not result.winner.fitted.rests_on:
+        warnings.append(
+            f"The winner, {result.best}, does not use --prior, and knows only the geometries of these rows."
+        )
+    if result.offset and not result.offset["rows"]:
+        warnings.append("The rows lie outside the prior's data, so its offset cannot be told from its extrapolation.")
+    elif result.offset and result.offset["geometries"] == 1:
+        warnings.append("The offset from the prior rests on one geometry, and its interval omits that one's own bias.")
+    return warnings
 
 
 def _layout_warnings(result: FitResult) -> list[str]:
@@ -75,6 +106,15 @@ def _layout_warnings(result: FitResult) -> list[str]:
     problem, warnings = result.problem, []
     for names in result.tied_inputs:
         warnings.append(f"{' and '.join(names)} change together in these rows, so their effects cannot be told apart.")
+    for gap in result.gaps:
+        warnings.append(
+            f"There is a gap in the data: no row has {gap['input']} between {gap['low']:.6g} and {gap['high']:.6g}. "
+            "Predictions there are not backed by data, and have wide intervals."
+        )
+    for entry in problem.sample.inputs:
+        if entry.offset and problem.quantities.get(entry.name) in ("p_d", "p"):
+            rows = list_rows(problem.rows[problem.x[entry.name] == 0])
+            warnings.append(f"{entry.name} is zero in {rows}. A smooth tube is no coil of zero pitch: fit it apart.")
     lone = lone_rows(problem.sample.take(problem.scored))
     if len(lone) and not problem.geometries.is_random:
         rows = list_rows(problem.rows[problem.scored][lone])
@@ -108,25 +148,42 @@ def _validation_warnings(result: FitResult) -> list[str]:
     return warnings
 
 
+def _score_caveats(result: FitResult) -> list[str]:
+    problem, caveats = result.problem, []
+    if not result.folds:
+        return []
+    if problem.recalibrate:
+        caveats.append("The correlation's own constants were fitted to these rows, so each fold refitted them first.")
+    if result.winner.fitted.uses_prior and problem.has_published_geometries:
+        caveats.append(
+            "The published equations were developed on tubes of these very sizes, "
+            "so their error here is no test on a new geometry."
+        )
+    if problem.screened:
+        caveats.append(
+            f"All the rows decided whether to use {', '.join(problem.screened)}, and the score does not cover that "
+            "screening. Naming the inputs with --inputs skips it."
+        )
+    if any(outlier["set_aside"] for outlier in result.outliers):
+        caveats.append("The scores leave out the suspect rows that were set aside.")
+    if len(result.outcomes) > 1 and result.winner.kind is not Kind.BLEND and not result.outer:
+        caveats.append(
+            "The winner's score is a little optimistic for having been chosen. --outer scores the choice too."
+        )
+    return caveats
+
+
 def _notes(result: FitResult) -> list[str]:
-    notes, lowest = [], result.leaderboard[0]["model"]
-    if result.problem.recalibrate:
-        notes.append("The correlation's own constants were fitted to these rows, so each fold refitted them first.")
+    notes = [result.choice] if result.choice else []
     if has_prior(result.problem.sample) and is_pressure_drop(result.problem.sample):
         notes.append("The published pressure drop is f_darcy Re^2 times a constant fitted to these rows.")
     if (family := result.winner.fitted.family) and family.limits.learned:
         notes.append(f"{family.limits_note[0].upper()}{family.limits_note[1:]}.")
     if result.offset:
         notes.append(_offset_note(result.offset, bool(result.problem.simulated.any())))
-    if result.winner.fitted.rests_on and not result.outcomes[lowest].fitted.rests_on:
-        notes.append(f"{result.best} was chosen over {lowest}: it keeps what the prior knows of other geometries.")
-    elif result.folds and lowest != result.best:
-        reason = "it is simpler" if _is_before(result, result.best, lowest) else "it is the safer guess"
-        notes.append(f"{result.best} was chosen over {lowest}: {reason}, and the difference could be chance.")
+    notes += map(_label_offset_note, result.label_offsets)
     if (short := result.short_formula) and short.fitted.is_taught:
         notes.append("The rows determine no law, so the blend taught the formula how to run between the geometries.")
-    if result.folds and len(result.outcomes) > 1 and not result.outer:
-        notes.append("The winner's score is a little optimistic for having been chosen. --outer scores the choice too.")
     if result.formula and result.winner.fitted.node["kind"] == "corrected":
         notes.append("The formula holds within the data's range. Beyond it, the correction fades to the prior.")
     if members := result.winner.fitted.details.get("members"):
@@ -134,31 +191,24 @@ def _notes(result: FitResult) -> list[str]:
     return notes
 
 
-def _is_before(result: FitResult, name: str, other: str) -> bool:
-    names = list(result.outcomes)
-    return names.index(name) < names.index(other) and result.outcomes[name].kind is not Kind.BLEND
+def _relation(offset: dict[str, Any], other: str) -> str:
+    span = "" if offset["low"] is None else f" (95% interval {offset['low']:.3g} to {offset['high']:.3g})"
+    return f"{offset['value']:.3g} {'times' if offset['kind'] == 'factor' else 'above'} {other}{span}"
 
 
-def _offset(result: FitResult) -> dict[str, Any] | None:
-    """How the scored rows stand to the user's own prior: a factor, or an offset if the target changes sign."""
-    if result.prior is None:
-        return None
-    sample = result.problem.sample.take(result.problem.scored)
-    covered = result.prior.covered(sample)
-    (level,) = level_of(result.prior, covered or sample).parameters.values()
-    found: dict[str, Any] = {"prior": result.prior.source, "kind": "factor" if sample.is_log else "difference"}
-    found["rows"] = len(covered) if covered else 0  # those within the prior's own data
-    found["geometries"] = 1 if sample.is_one_geometry else len(np.unique((covered or sample).groups))
-    return found | {key: level[key] for key in ("value", "low", "high")}
+def _label_offset_note(offset: dict[str, Any]) -> str:
+    rows = f"rows of {offset['column']} {offset['label']}"
+    if offset["low"] is None:
+        return f"The offset of the {rows} cannot be told from the effect of their inputs."
+    relation = _relation(offset, f"those of {offset['reference']}")
+    return f"The {rows} are {relation}. The model is fitted to both as they stand."
 
 
 def _offset_note(offset: dict[str, Any], is_cfd: bool) -> str:
-    relation = "times" if offset["kind"] == "factor" else "above"
-    span = "" if offset["low"] is None else f" (95% interval {offset['low']:.3g} to {offset['high']:.3g})"
     if not is_cfd:
-        return f"The rows are {offset['value']:.3g} {relation} the prior{span}."
+        return f"The rows are {_relation(offset, 'the prior')}."
     return (
-        f"The measured rows are {offset['value']:.3g} {relation} the CFD rows{span}. That offset is modelled, "
+        f"The measured rows are {_relation(offset, 'the CFD rows')}. That offset is modelled, "
         "and predictions are of measured values. A left-out tube keeps its CFD rows."
     )
 
@@ -173,20 +223,4 @@ def _factor_of_four(result: FitResult) -> list[str]:
     return [
         f"{sample.target} is {ratio:.2g} times the {sample.family.name} correlation, about a factor of 4. "
         "Check for a mix-up: Darcy's friction factor is 4 times Fanning's."
-    ]
-
-
-def _outliers(result: FitResult) -> list[dict[str, Any]]:
-    problem, predicted = result.problem, result.winner.in_sample
-    sample = problem.sample
-    residuals = np.nan_to_num(sample.linked(predicted) - sample.linked(sample.y)) * np.sqrt(sample.linked_weights)
-    residuals -= np.median(residuals[problem.scored])
-    rows = int(problem.scored.sum())
-    # The spread of a few rows is itself uncertain, and a fit's own residuals understate it.
-    deviation = MAD_TO_DEVIATION * np.median(np.abs(residuals[problem.scored])) * (1 + 10 / rows)
-    percent = percent_errors(predicted, sample.y)
-    suspect = (np.abs(residuals) > -ndtri(FALSE_ALARMS / 2 / rows) * deviation) & (np.abs(percent) > SMALLEST_OUTLIER)
-    return [
-        {"row": int(problem.rows[i]), "value": float(sample.y[i]), "predicted": float(predicted[i])}
-        for i in sorted(np.flatnonzero(suspect & problem.scored), key=lambda i: -abs(residuals[i]))
     ]

@@ -7,11 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..models.prior import Prior
-from ..models.published import has_prior
 from ..runtime.families import family_entry
-from ..runtime.space import Input
-from .blind_spots import departure_from, tied_inputs, untested_regimes
-from .intervals import support_points
+from .ground import Ground
 from .outcome import Outcome
 from .problem import Problem
 
@@ -24,36 +21,13 @@ class Documents:
     def __init__(self, problem: Problem, prior: Prior | None) -> None:
         self.problem, self.prior = problem, prior
         self.real = problem.scored | problem.simulated
+        self.ground = Ground(problem.sample.take(problem.scored), problem.sample.take(self.real))
 
     @cached_property
     def support(self) -> dict[str, Any]:
-        origins = Counter(sorted(self.problem.origins[self.problem.scored]))
-        points = support_points(self.problem.sample.take(self.problem.scored))
-        return {"origin": origins.most_common(1)[0][0], "points": points.tolist(), "ties": self.ties}
-
-    @cached_property
-    def ties(self) -> list[dict[str, Any]]:
-        return tied_inputs(self.problem.sample.take(self.problem.scored))
-
-    @cached_property
-    def inputs(self) -> list[Input]:
-        """With the range of the real rows. What a family lets users leave out stays optional."""
-        sample = self.problem.sample.take(self.real)
-        inputs = []
-        for spec in sample.inputs:
-            if spec.levels:
-                inputs.append(spec)
-                continue
-            values = sample.columns[spec.name]
-            default: float | None
-            if sample.family and spec.name == "Pr":
-                default = float(f"{np.median(values):.4g}")
-            elif sample.family:
-                default = sample.family.defaults.get(spec.name)
-            else:  # an input that never varied need not be asked for
-                default = float(values[0]) if np.ptp(values) == 0 else None
-            inputs.append(spec._replace(low=float(values.min()), high=float(values.max()), default=default))
-        return inputs
+        origin = Counter(sorted(self.problem.origins[self.problem.scored])).most_common(1)[0][0]
+        ground = self.ground
+        return {"origin": origin, "points": ground.points.tolist(), "ties": ground.ties, "gaps": ground.gaps}
 
     @cached_property
     def rows(self) -> dict[str, Any]:
@@ -74,7 +48,8 @@ class Documents:
             "target": sample.target,
             "unit": self.problem.unit,
             "inputs": [
-                spec._asdict() | {"levels": list(spec.levels), "aliases": list(spec.aliases)} for spec in self.inputs
+                spec._asdict() | {"levels": list(spec.levels), "aliases": list(spec.aliases)}
+                for spec in self.ground.inputs
             ],
             "link": "log" if sample.is_log else "identity",
             "support": self.support,
@@ -93,16 +68,10 @@ class Documents:
             "uses_prior": fitted.uses_prior,
             "prior": prior,
             "predictor": fitted.node,
-            "interval": outcome.interval._asdict() | self._blind_spots(outcome),
+            "interval": {
+                **outcome.interval._asdict(),
+                "untested_regimes": self.ground.untested_regimes(fitted.family),
+            },
             "formula": outcome.formula,
             "parameters": fitted.parameters,
         }
-
-    def _blind_spots(self, outcome: Outcome) -> dict[str, Any]:
-        scored, family = self.problem.scored, outcome.fitted.family
-        sample = self.problem.sample.take(scored)
-        if self.prior and outcome.fitted.rests_on:
-            return {"departure": departure_from(self.prior, sample, outcome.in_sample[scored])}
-        if family and family.has_regimes and has_prior(sample) and sample.is_log:
-            return {"untested_regimes": untested_regimes(family, sample.columns)}
-        return {}

@@ -2,13 +2,15 @@
 
 import numpy as np
 
-MOST_LEFT_OUT_SINGLY = 15
+MOST_LEFT_OUT_SINGLY, MOST_IN_TEN_FOLDS, MOST_ROWS_IN_TEN_FOLDS = 15, 40, 300
 
 
 def make_folds(groups: np.ndarray, scored: np.ndarray, seed: int, most: int | None = None) -> list[np.ndarray]:
     """For each fold, a mask of the rows that it leaves out. Only groups with scored rows are ever left out."""
     present = np.unique(groups[scored])
-    count = len(present) if len(present) <= MOST_LEFT_OUT_SINGLY else 10 if len(groups) <= 300 else 5
+    count = len(present)
+    if count > MOST_LEFT_OUT_SINGLY:
+        count = 10 if count <= MOST_IN_TEN_FOLDS and len(groups) <= MOST_ROWS_IN_TEN_FOLDS else 5
     count = min(count, most or count)
     if count < 2:
         return []

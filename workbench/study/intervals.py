@@ -1,56 +1,80 @@
-"""90% intervals from the errors on left-out geometries, and the points that define a model's support."""
+"""90% intervals from the errors on left-out geometries. docs/validation.md gives the rule."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..models.ridge import SCATTER_LOG_PRIOR, SCATTERS
 from ..models.sample import Sample
-from ..runtime.space import coordinates, nearest, widening
+from ..runtime.space import coordinates, widening
+from .ground import Ground
 
-LEVEL = 0.9
+NORMAL_90 = 1.645  # standard deviations
+EXPONENT_DEVIATION = 0.2  # before the rows are seen; half of it for a correction to a prior
+UNTESTED = 1.5  # times that: how far an exponent may change where there are no rows
+REFERENCE_DISTANCE = 1.0  # in spans: this far from the nearest row, a geometry's own variance has doubled
 FEWEST_FOR_A_PROMISE = 9  # with n geometries, a new one is worse than them all once in n + 1 times
-MOST_POINTS = 3000
-SHORTEST_REFERENCE = 0.25
-NARROWEST = 1e-9
 
 
 class Interval(NamedTuple):
-    half_width: float  # on the data
-    reference_distance: float
-    coverage: float | None
+    half_width: float  # at the centre of the rows
+    growth: dict[str, Any]  # as runtime/growth.py reads it
+    coverage: float | None = None
+    reference_distance: float = REFERENCE_DISTANCE
 
 
-def support_points(sample: Sample) -> np.ndarray:
-    """The rows' coordinates, with one kept from each cell of a grid that is as fine as MOST_POINTS allows."""
-    points, cell = coordinates(sample.inputs, sample.columns), 0.02
-    while True:
-        points = points[np.sort(np.unique(np.floor(points / cell), axis=0, return_index=True)[1])]
-        if len(points) <= MOST_POINTS:
-            return points.round(5)
-        cell *= 1.25
+class Design:
+    """Where some rows lie, and so how well they fix the exponents of a power law. Each geometry counts once."""
+
+    def __init__(self, ground: Ground) -> None:
+        self.ground, sample = ground, ground.sample
+        codes, counts = np.unique(sample.groups, return_inverse=True, return_counts=True)[1:]
+        self.geometries, shares = len(counts), 1 / counts[codes]
+        position = coordinates(sample.inputs, sample.columns)
+        self.centre = shares @ position / self.geometries
+        # An exponent acts on a logarithm. Any other input is measured in its span.
+        self._lengths = np.array(
+            [entry.scale if entry.offset is not None else 1.0 for entry in sample.inputs for _ in entry.levels or [0]]
+        )
+        offsets = (position - self.centre) * self._lengths
+        spreads, directions = np.linalg.eigh((offsets.T * shares) @ offsets)
+        self._spreads, self._directions = np.maximum(spreads, 0.0), directions.T * self._lengths
+        is_constant = [
+            not entry.levels and entry.low == entry.high for entry in ground.inputs for _ in entry.levels or [0]
+        ]
+        self._directions[:, is_constant] = 0.0  # any other value of it lies beyond the tested ranges, and counts there
+
+    def _exponent_variances(self, scatter: Any, deviation: float) -> np.ndarray:
+        """Along each principal direction of the rows."""
+        return 1 / (np.multiply.outer(np.power(scatter, -2.0), self._spreads) + deviation**-2)
+
+    def variances(self, rows: Sample, distance: np.ndarray, deviation: float) -> np.ndarray:
+        """Of a new geometry's error at these rows, for each of SCATTERS. `distance` is from the nearest row."""
+        along = (coordinates(rows.inputs, rows.columns) - self.centre) @ self._directions.T
+        of_exponents = self._exponent_variances(SCATTERS, deviation) @ (along**2).T
+        own = np.outer(SCATTERS, widening(distance, REFERENCE_DISTANCE)) ** 2 * (1 + 1 / self.geometries)
+        return own + np.maximum(of_exponents, (UNTESTED * deviation * self.ground.reach(rows)) ** 2)
+
+    def interval(self, scatter: float, deviation: float, unit: float) -> Interval:
+        width = NORMAL_90 * unit
+        directions = width * np.sqrt(self._exponent_variances(scatter, deviation))[:, None] * self._directions
+        growth = {
+            "centre": self.centre.tolist(),
+            "directions": directions.tolist(),
+            "slope": width * UNTESTED * deviation,
+        }
+        return Interval(float(width * scatter * np.sqrt(1 + 1 / self.geometries)), growth)
 
 
-def left_out_distances(sample: Sample, folds: list[np.ndarray]) -> np.ndarray:
-    """Each row's distance from the rows of the other folds."""
-    distances, position = np.zeros(len(sample)), coordinates(sample.inputs, sample.columns)
-    for fold in folds:
-        distances[fold] = nearest(support_points(sample.take(~fold)), position[fold])[0]
-    return distances
+def log_likelihood(errors: np.ndarray, variances: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """For each of SCATTERS. The errors have Laplace's long tails, and all those of a geometry count as two at most."""
+    codes, counts = np.unique(groups, return_inverse=True, return_counts=True)[1:]
+    deviations = np.sqrt(variances)
+    return -(np.log(deviations) + np.sqrt(np.pi / 2) * np.abs(errors) / deviations) @ (2 / (counts[codes] + 1))
 
 
-def _half_width(scores: np.ndarray, geometries: int) -> float:
-    level = min(1.0, np.ceil(LEVEL * (len(scores) + 1)) / len(scores))
-    # A geometry's errors go together, so the count of geometries sets how well their spread is known.
-    return max(float(np.quantile(scores, level) * np.sqrt(1 + 1 / geometries)), NARROWEST)
-
-
-def calibrate(misses: np.ndarray, distances: np.ndarray, groups: np.ndarray, folds: list[np.ndarray]) -> Interval:
-    """`misses` are absolute errors on the link's scale. Coverage is of each fold, by the interval of the others."""
-    reference = max(float(np.median(distances)), SHORTEST_REFERENCE)
-    scores = misses / widening(distances, reference)
-    covered = sum(
-        np.count_nonzero(scores[fold] <= _half_width(scores[~fold], len(np.unique(groups[~fold])))) for fold in folds
-    )
-    return Interval(
-        _half_width(scores, len(np.unique(groups))), reference, float(covered / len(scores)) if folds else None
-    )
+def expected_scatter(log_likelihoods: Sequence[np.ndarray]) -> float:
+    """The posterior mean."""
+    log_posterior = SCATTER_LOG_PRIOR + sum(log_likelihoods)
+    return float(np.average(SCATTERS, weights=np.exp(log_posterior - log_posterior.max())))

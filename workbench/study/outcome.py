@@ -34,7 +34,10 @@ class Outcome:
     fitted: Fitted
     in_sample: np.ndarray
     left_out: np.ndarray | None
-    interval: Interval = field(init=False)
+    interval: Interval = field(default_factory=lambda: Interval(np.inf, {}))  # until it is calibrated
+    # For each left-out row: the half-width of the interval that was built without it, and whether that held it.
+    left_out_half_width: np.ndarray | None = None
+    covered: np.ndarray | None = None
 
     @property
     def formula(self) -> str | None:
@@ -43,7 +46,11 @@ class Outcome:
     @property
     def is_formula(self) -> bool:
         """Whether it can be written out, even if that is too long to print."""
-        return is_formula(self.fitted.node)
+        return self.kind is not Kind.AVERAGE and is_formula(self.fitted.node)
+
+    @property
+    def not_determined(self) -> list[str]:
+        return [name for name, found in self.fitted.parameters.items() if found["status"] == "not determined"]
 
     @property
     def judged(self) -> np.ndarray:

@@ -49,7 +49,6 @@ def prior_from_fit(fit: Fit, source: str, problem: Problem) -> tuple[Problem, Pr
         expr=from_program(node["program"]) if node["kind"] == "formula" else None,
         source=source,
         ranges=_ranges([entry for entry in fit.inputs if entry.name in problem.x]),
-        half_width=fit.document["interval"]["half_width"] if fit.is_log == problem.sample.is_log else 0.0,
     )
     factor = (friction_factor_between(fit.target, problem.sample.target) or 1.0) * _unit_factor(fit, problem)
     if factor != 1:
@@ -76,7 +75,6 @@ def prior_from_cfd(simulation: FitResult) -> Prior:
         ranges={
             name: (float(x.min()), float(x.max())) for name, x in simulation.problem.x.items() if x.dtype != object
         },
-        half_width=winner.interval.half_width,
         rows=sample,
     )
 

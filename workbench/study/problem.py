@@ -1,6 +1,7 @@
 """From a data set and a specification to the checked rows that a study works on."""
 
 import hashlib
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -21,6 +22,11 @@ __all__ = ["Problem", "list_rows", "prepare"]
 
 FEWEST_ROWS = 3
 LARGEST = 1e30
+SOURCE_HEADER = re.compile(
+    r"(test|data|measurement)?[ _]?(campaign|lab|laboratory|rig|facility|bench|series|batch|session|day|operator|"
+    r"source|authors?|study|kampagne|labor|prüfstand|campaña|campagne|laboratorio|laboratoire)[ _]?(id|no\.?|name|#)?",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,8 @@ class Problem:
     prior_formula: Expr | None = None
     columns: Sequence[dict[str, str]] = ()  # the header, name, unit, role and reason of each column
     quantities: Mapping[str, str | None] = field(default_factory=dict)  # what the glossary calls each input
+    screened: Sequence[str] = ()  # the columns that were tested against the target on all rows
+    source_labels: Mapping[str, np.ndarray] = field(default_factory=dict)  # each row's rig, lab or campaign, by column
 
     @property
     def scored(self) -> np.ndarray:
@@ -55,6 +63,12 @@ class Problem:
         return cfd & (cfd.sum() >= FEWEST_ROWS and "measured" in self.origins)
 
     @property
+    def has_published_geometries(self) -> bool:
+        """Whether the rows are of the tubes that the family's own correlations came from."""
+        family = self.sample.family
+        return bool(family and _calibrated_on(family, self.x, family.geometry))
+
+    @property
     def digest(self) -> str:
         content = hashlib.sha256(self.sample.y.tobytes())
         for name, values in sorted(self.sample.columns.items()):
@@ -66,8 +80,25 @@ class Problem:
         x = {name: values[rows] for name, values in self.x.items()}
         sample = self.sample.take(rows)
         return replace(
-            self, sample=sample, x=x, rows=self.rows[rows], origins=self.origins[rows], geometries=geometries
+            self,
+            sample=sample,
+            x=x,
+            rows=self.rows[rows],
+            origins=self.origins[rows],
+            geometries=geometries,
+            source_labels={name: values[rows] for name, values in self.source_labels.items()},
         )
+
+    def without(self, rows: np.ndarray) -> "Problem":
+        """As if the table had never held these rows: they no longer stretch an input's scale, or count as a tube."""
+        rest = self.take(~rows)
+        inputs = []
+        for entry in rest.sample.inputs:
+            new = describe_input(entry.name, rest.x[entry.name], entry.unit, entry.default)
+            inputs.append(entry if entry.levels else new._replace(aliases=entry.aliases))
+        count = len(np.unique(rest.sample.groups[rest.origins != "synthetic"]))
+        geometries = rest.geometries._replace(description=re.sub(r"^\d+", str(count), rest.geometries.description))
+        return replace(rest, sample=replace(rest.sample, inputs=inputs), geometries=geometries)
 
 
 def prepare(dataset: Dataset, spec: FitSpec, family: Family | None) -> Problem:
@@ -109,14 +140,26 @@ def prepare(dataset: Dataset, spec: FitSpec, family: Family | None) -> Problem:
         origins=dataset.origins,
         geometries=dataset.geometries,
         form=dataset.form,
-        recalibrate=bool(family and is_heat and _calibrated_on(family, x)),
+        recalibrate=bool(family and is_heat and _calibrated_on(family, x, ("Re", *family.geometry))),
         skipped=int((~usable).sum()),
         notes=list(dataset.notes),
         warnings=warnings,
         prior_formula=dataset.prior_formula,
         columns=dataset.decisions,
         quantities={entry.name: entry.quantity for entry in dataset.inputs},
+        screened=dataset.screened,
+        source_labels=_source_labels(dataset),
     )
+
+
+def _source_labels(dataset: Dataset) -> dict[str, np.ndarray]:
+    """The columns that say where or when each row was measured."""
+    found = {}
+    for column in dataset.columns:
+        if not column.is_constant and SOURCE_HEADER.fullmatch(column.decision.header.strip()):
+            cells = ("" if cell != cell else str(cell).removesuffix(".0").strip() for cell in column.as_read())  # noqa: PLR0124
+            found[column.decision.header] = np.array(list(cells), dtype=object)
+    return found
 
 
 def _weights(dataset: Dataset, y: np.ndarray, loss: str) -> np.ndarray:
@@ -195,11 +238,12 @@ def _loss(spec: FitSpec, target: str, y: np.ndarray, rows: np.ndarray, warnings:
     return "absolute"
 
 
-def _calibrated_on(family: Family, x: dict[str, np.ndarray]) -> bool:
+def _calibrated_on(family: Family, x: dict[str, np.ndarray], names: Sequence[str]) -> bool:
+    """Whether several points of the family's own calibration are among these, in the inputs `names`."""
     if family.calibration is None:
         return False
-    known, names = dataset_columns(family.calibration.dataset), ("Re", *family.geometry)
-    points = np.array([known[name] for name in names]).T
+    known = dataset_columns(family.calibration.dataset)
+    points = np.unique(np.array([known[name] for name in names]).T, axis=0)
     ours = np.array([x[name] for name in names]).T
     shared = sum(bool(np.isclose(ours, point, rtol=0.01).all(axis=1).any()) for point in points)
     return shared >= FEWEST_ROWS

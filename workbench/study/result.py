@@ -9,11 +9,12 @@ import numpy as np
 from .. import __version__
 from ..formula import to_latex
 from ..models.prior import Prior
+from ..models.sample import percent_errors
 from ..runtime import Fit, Model
 from .documents import Documents
-from .outcome import Outcome, deviations
+from .ground import Ground
+from .outcome import FAILED, Outcome, deviations
 from .problem import Problem
-from .selection import is_as_good, refutes_prior
 
 THIN_EVIDENCE = 3  # geometries for each geometric input
 
@@ -28,7 +29,7 @@ class FitResult:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)  # those warnings that are about tracking, and not the fit
-    outliers: list[dict[str, Any]] = field(default_factory=list)
+    outliers: list[dict[str, Any]] = field(default_factory=list)  # suspect rows; `problem` lacks those set aside
     outer: dict[str, float] | None = None
     study: str | None = None
     run_id: str | None = None
@@ -38,6 +39,9 @@ class FitResult:
     offset: dict[str, Any] | None = None  # of the rows from that prior
     baseline: dict[str, Any] | None = None  # the user's plain tube, as runtime/baseline.py reads it
     label_offsets: list[dict[str, Any]] = field(default_factory=list)  # between labelled rigs or campaigns
+    short_formula: Outcome | None = None  # the correlation for publishing
+    choice: str = ""  # why the winner won
+    score_caveats: list[str] = field(default_factory=list)  # what the left-out error does not cover
 
     def __repr__(self) -> str:
         scores = self.scores(self.best)
@@ -85,7 +89,9 @@ class FitResult:
             if len(self.folds) == self.geometry_count
             else f"left out in {len(self.folds)} folds"
         )
-        return f"{description}, {how}"
+        return f"{description}, {how}" + "; the score does not cover the screening of columns" * bool(
+            self.problem.screened
+        )
 
     def statistics(self, predicted: np.ndarray | None, rows: Any = True) -> dict[str, float | None] | None:
         scored = self.problem.scored & rows
@@ -124,33 +130,30 @@ class FitResult:
     def predict(self, /, **inputs: Any) -> dict[str, Any]:
         return self.model.predict(**inputs)
 
-    @cached_property
-    def short_formula(self) -> Outcome | None:
-        """The winner if it is a formula. Else the simplest formula that is about as good as the best one."""
-        formulas = [name for name, outcome in self.outcomes.items() if outcome.is_formula]
-        if self.best in formulas or not formulas:
-            return self.winner if formulas else None
-        errors = {name: self.scores(name)["cv_mape" if self.folds else "fit_mape"] for name in formulas}
-        on_prior = {name: error for name, error in errors.items() if self.outcomes[name].fitted.rests_on}
-        if on_prior and not refutes_prior(min(errors.values()), min(on_prior.values())):
-            errors = on_prior
-        return next(self.outcomes[name] for name, error in errors.items() if is_as_good(error, min(errors.values())))
+    def correlation(self, name: str) -> dict[str, Any]:
+        """A candidate that is a formula, as a paper would give it.
+
+        Errors are in percent. `within` holds 90% of the fitted rows; `cost` is the left-out error less the winner's.
+        """
+        outcome, scored, error = self.outcomes[name], self.problem.scored, self.scores(name)["cv_mape"]
+        deviations = np.abs(percent_errors(outcome.in_sample[scored], self.problem.sample.y[scored]))
+        return {
+            "model": name,
+            "formula": outcome.formula,
+            "latex": to_latex(outcome.fitted.formula) if outcome.fitted.formula else None,
+            "parameters": outcome.fitted.parameters,
+            "not_determined": outcome.not_determined,
+            "ranges": {entry.name: [entry.low, entry.high] for entry in self.ground.inputs if not entry.levels},
+            "within": float(np.quantile(np.nan_to_num(deviations, nan=FAILED), 0.9, method="inverted_cdf")),
+            "cv_mape": error,
+            "coverage": outcome.interval.coverage,
+            "cost": None if self.cv_mape is None else error - self.cv_mape,
+        }
 
     @property
     def best_formula(self) -> dict[str, Any] | None:
-        """The short formula. `cost` is its left-out error less the winner's, in percentage points."""
-        short = self.short_formula
-        if short is None:
-            return None
-        error = self.scores(short.name)["cv_mape"]
-        return {
-            "model": short.name,
-            "formula": short.formula,
-            "latex": to_latex(short.fitted.formula) if short.fitted.formula else None,
-            "parameters": short.fitted.parameters,
-            "cv_mape": error,
-            "cost": None if self.cv_mape is None else error - self.cv_mape,
-        }
+        """The correlation for publishing."""
+        return self.correlation(self.short_formula.name) if self.short_formula else None
 
     @property
     def scatter(self) -> dict[str, Any] | None:
@@ -166,15 +169,24 @@ class FitResult:
         return Documents(self.problem, self.prior)
 
     @property
+    def ground(self) -> Ground:
+        return self._documents.ground
+
+    @property
+    def gaps(self) -> list[dict[str, Any]]:
+        """The stretches of Re that hold no row."""
+        return self.ground.gaps
+
+    @property
     def tied_inputs(self) -> list[list[str]]:
         """Each set of inputs that only changed together."""
-        return [list(tie["exponents"]) for tie in self._documents.ties]
+        return [list(tie["exponents"]) for tie in self.ground.ties]
 
     def cautions(self) -> list[str]:
         """What every prediction of the model should repeat."""
         problem, count = self.problem, self.geometry_count
         notes = [problem.spec.caution] if problem.spec.caution else []
-        varied = [spec.name for spec in self._documents.inputs if spec.low < spec.high]
+        varied = [spec.name for spec in self.ground.inputs if spec.low < spec.high]
         geometric = len(set(varied) - set(problem.sample.flow))
         if not (problem.geometries.in_blocks or self.prior) and geometric > 2 and count < THIN_EVIDENCE * geometric:
             notes.append(f"{count} designs in {geometric} variables are thin evidence, so this model is a weak guide")
@@ -200,6 +212,8 @@ class FitResult:
                 "sweep": problem.geometries.sweep,
                 "validation": self.validation,
                 "leaderboard": self.leaderboard,
+                "score_caveats": self.score_caveats,
+                "warnings": [warning for warning in self.warnings if warning not in self.faults],
             },
         }
 
@@ -227,16 +241,20 @@ class FitResult:
         """The value that `--json` prints."""
         winner, problem, refit = self.winner, self.problem, self.outcomes.get("refit")
         formula = winner.fitted.formula
+        set_aside = sum(outlier["set_aside"] for outlier in self.outliers)
         return {
             **({"study": self.study} if self.study else {}),
             "target": self.target,
             "inputs": list(problem.x),
             "family": problem.sample.family.name if problem.sample.family else None,
-            "rows": len(problem.sample),
+            "rows": len(problem.sample) + set_aside,
             "skipped_rows": problem.skipped,
+            "set_aside_rows": set_aside,
             "validation": self.validation,
             "best": self.best,
+            "choice": self.choice,
             "leaderboard": self.leaderboard,
+            "score_caveats": self.score_caveats,
             "cv_mape": self.cv_mape,
             "coverage": self.coverage,
             "outer": self.outer,
@@ -255,6 +273,7 @@ class FitResult:
             "front": [{key: value for key, value in entry.items() if key != "expr"} for entry in self.front],
             "refit": {"constants": refit.fitted.parameters, "regimes": self.regimes()} if refit else None,
             "outliers": self.outliers,
+            "gaps": self.gaps,
             "warnings": self.warnings,
             "notes": self.notes,
             "seed": problem.spec.seed,

@@ -1,119 +1,134 @@
-"""Choose among scored candidates without chasing noise."""
+"""The choice of the predictor, and of the correlation for publishing. docs/validation.md gives the rule."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from scipy.special import stdtrit
 
 from ..models.candidate import Kind
+from ..models.sample import percent_errors
+from .outcome import FAILED, Outcome
+from .problem import Problem
 
-FEW_FOLDS = 4
-# The most accuracy that simplicity may cost, as a share of the lowest error, however noisy the scores.
-MOST_GIVEN_UP, MOST_GIVEN_UP_WITH_FEW = 0.15, 0.75
-AS_GOOD, NO_LAW_SHARE = 1.05, 0.8
-UPSET_SHARE, UPSET_MARGINS = 0.25, 2.0
-SYSTEMATIC, SMALLEST_BEND = 1.5, 0.005  # times the scatter of neighbouring points, and as a share of the value
-AVERAGED = 3
-AVERAGED_WITHIN = 1.6  # times the lowest error
+CONFIDENCE = 0.95  # one-sided, of the paired test
+AS_GOOD = 1.05  # times the blend's error
+RIG_ERROR = 3.0  # percent: a law that predicts this well leaves little but the rig's own scatter
+MOST_GIVEN_UP = 1.25  # times the lowest error: what simplicity may cost, however noisy the scores
 INDISTINGUISHABLE = 0.005  # percent
-# To overrule the user's prior: this share of the error, a gain beyond a tube's own bias in percent, and as many tubes.
-REFUTING_SHARE, REFUTING_GAIN, FEWEST_TO_REFUTE = 0.5, 3.0, 3
+
+FoldErrors = Mapping[str, np.ndarray]  # each model's mean error in each fold, simplest model first
 
 
-def _margin(difference: np.ndarray, folds: list[np.ndarray]) -> float:
-    """How large a mean difference in errors chance could give: a standard error, or more with few folds."""
-    means = [difference[fold].mean() for fold in folds]
-    error = np.std(means, ddof=1) / np.sqrt(len(folds))
-    return float(error * (stdtrit(len(folds) - 1, 0.95) if len(folds) <= FEW_FOLDS else 1.0))
+def _chance(errors: np.ndarray, others: np.ndarray) -> float:
+    """The paired t test: how large a mean difference between two models' errors chance could give."""
+    count = len(errors)
+    return float(stdtrit(count - 1, CONFIDENCE) * np.std(errors - others, ddof=1) / np.sqrt(count)) if count > 1 else 0
 
 
-def choose(errors: Mapping[str, np.ndarray], folds: list[np.ndarray]) -> str:
-    """The first candidate, in order of simplicity, that the lowest-scoring one does not clearly beat."""
-    lowest = errors[min(errors, key=lambda name: errors[name].mean())]
-    limit = (MOST_GIVEN_UP_WITH_FEW if len(folds) <= FEW_FOLDS else MOST_GIVEN_UP) * lowest.mean()
-    simpler = []
+def simplest_of_the_best(errors: FoldErrors) -> str:
+    """The first model that the one with the lowest error does not clearly beat."""
+    lowest = min(errors.values(), key=np.mean)
+
+    def is_unbeaten(own: np.ndarray) -> bool:
+        allowed = min(lowest.mean() + _chance(own, lowest), MOST_GIVEN_UP * lowest.mean())
+        return bool(own.mean() <= allowed + INDISTINGUISHABLE)
+
+    return next(name for name, own in errors.items() if is_unbeaten(own))
+
+
+def choose(errors: FoldErrors, blend: str, known: Sequence[str], laws: Sequence[str]) -> str:
+    """The blend, unless something that was `known` before the rows, or one of their `laws`, is as good."""
+    as_good = {}
     for name, own in errors.items():
-        simpler.append(name)
-        if (own - lowest).mean() <= min(_margin(own - lowest, folds), limit) + INDISTINGUISHABLE:
-            break
-    # An erratic candidate passes by its own noise, and must not displace one that is simpler and better.
-    return min(simpler, key=lambda name: errors[name].mean())
-
-
-def is_as_good(error: float, other: float) -> bool:
-    return error <= AS_GOOD * other + INDISTINGUISHABLE
-
-
-def choose_by_kind(
-    errors: Mapping[str, np.ndarray],
-    folds: list[np.ndarray],
-    kinds: Mapping[str, Kind],
-    no_laws: Container[str] = (),
-    *,
-    are_many: bool = False,
-) -> str:
-    """The blend, unless something simpler is as good or another learner is far better.
-
-    `no_laws` names the formulas that only approximate the curves. To be as good is not enough for those.
-    `are_many` says that the geometries are enough for the blend to correct what was known.
-    """
-
-    def of_kind(*wanted: Kind) -> dict[str, np.ndarray]:
-        return {name: own for name, own in errors.items() if kinds[name] in wanted}
-
-    if not of_kind(Kind.BLEND):
-        return choose(errors, folds)
-    (best,) = of_kind(Kind.BLEND)
-    known = of_kind(Kind.KNOWN)
-    if are_many:
-        known = {name: own for name, own in known.items() if is_as_good(own.mean(), errors[best].mean())}
-    contenders = {}
-    for name, own in of_kind(Kind.FORMULA).items():
-        bar = NO_LAW_SHARE * errors[best].mean() if name in no_laws else AS_GOOD * errors[best].mean()
-        if own.mean() <= bar + INDISTINGUISHABLE:
-            contenders[name] = own
-    best = choose(contenders, folds) if contenders else best
-    # What was known before the rows cannot have been lucky on them, so it must be clearly beaten.
-    best = choose({**known, best: errors[best]}, folds)
-    others = of_kind(Kind.LEARNER, Kind.AVERAGE)
-    if not others:
-        return best
-    rival = min(others, key=lambda name: errors[name].mean())
-    gain = errors[best] - errors[rival]
-    needed = max(UPSET_SHARE * errors[best].mean(), UPSET_MARGINS * _margin(gain, folds), INDISTINGUISHABLE)
-    return rival if gain.mean() > needed else best
-
-
-def refutes_prior(error: float, error_on_prior: float) -> bool:
-    """Whether a model that ignores the user's prior is so much better that the prior must be wrong."""
-    return error <= min(REFUTING_SHARE * error_on_prior, error_on_prior - REFUTING_GAIN)
-
-
-def misses_the_curves(residuals: np.ndarray, groups: np.ndarray, along: np.ndarray) -> bool:
-    """Whether the residuals of a geometry wander along its curve by more than neighbouring points scatter."""
-    order = np.lexsort([along, groups])
-    residuals, codes = residuals[order], np.unique(groups[order], return_inverse=True)[1]
-    steps = np.diff(residuals)[np.diff(codes) == 0]
-    if not len(steps):
-        return False
-    means = np.bincount(codes, residuals) / np.bincount(codes)
-    wander = np.sqrt(np.sum((residuals - means[codes]) ** 2) / len(steps))
-    return bool(wander > max(SYSTEMATIC * np.sqrt(np.mean(steps**2) / 2), SMALLEST_BEND))
-
-
-def to_average(errors: Mapping[str, np.ndarray]) -> list[str]:
-    ranked = sorted(errors, key=lambda name: errors[name].mean())[:AVERAGED]
-    return [name for name in ranked if errors[name].mean() <= AVERAGED_WITHIN * errors[ranked[0]].mean()]
+        # A law was found from these rows, so a rough one may have been lucky on them.
+        is_sure = own.mean() <= RIG_ERROR or own.mean() + _chance(own, errors[blend]) <= errors[blend].mean()
+        is_trusted = name in known or (name in laws and is_sure)
+        if is_trusted and own.mean() <= AS_GOOD * errors[blend].mean() + INDISTINGUISHABLE:
+            as_good[name] = own
+    return simplest_of_the_best(as_good) if as_good else blend
 
 
 def choose_unvalidated(residuals: Mapping[str, np.ndarray], constants: Mapping[str, float]) -> str:
     """With no rows left out: by the Bayesian information criterion. A learner wins only among learners."""
+    criteria = {}
+    for name in [name for name in residuals if np.isfinite(constants[name])] or residuals:
+        rows, count = len(residuals[name]), np.nan_to_num(constants[name], posinf=0)
+        criteria[name] = rows * np.log(np.mean(residuals[name] ** 2) + 1e-24) + count * np.log(rows)
+    # A difference below 2 is not worth a mention, so the simpler model keeps it.
+    return next(name for name, value in criteria.items() if value <= min(criteria.values()) + 2)
 
-    def criterion(name: str) -> tuple[bool, float]:
-        rows, is_learner = len(residuals[name]), np.isinf(constants[name])
-        misfit = rows * np.log(np.mean(residuals[name] ** 2) + 1e-24)
-        return bool(is_learner), round(misfit + (0 if is_learner else constants[name] * np.log(rows)), 3)
 
-    best = min(residuals, key=criterion)
-    # A difference below 2 is not worth a mention, so the simpler kind keeps it.
-    return next(name for name in residuals if criterion(name) <= (criterion(best)[0], criterion(best)[1] + 2))
+class Contest:
+    """`ridge` is the power law that tells which exponents the rows determine."""
+
+    def __init__(self, problem: Problem, folds: list[np.ndarray], ridge: Outcome | None) -> None:
+        self.scored, self.ridge = problem.scored, ridge
+        self.sample = problem.sample.take(self.scored)
+        self.folds = [fold[self.scored] for fold in folds]
+        self.are_named = bool(problem.spec.models)
+
+    def predictor(self, outcomes: Mapping[str, Outcome], asked: Sequence[str]) -> tuple[str, str]:
+        """The winner's name, and why it won. `asked` names the models that the user's options call for."""
+        entered = list(outcomes.values())
+        blend = next((outcome.name for outcome in entered if outcome.kind is Kind.BLEND and self.folds), None)
+        laws = [outcome.name for outcome in entered if self._is_determined_law(outcome)]
+        if any(outcome.fitted.rests_on for outcome in entered):
+            # The user's prior knows geometries that were not measured, and no score tests that.
+            can_refute = self.folds and not blend and not self.sample.is_one_geometry
+            admitted = [*asked, *(laws if can_refute else ())]
+            entered = [outcome for outcome in entered if outcome.fitted.rests_on or outcome.name in admitted]
+        if not self.are_named:
+            entered = [outcome for outcome in entered if self._is_sane(outcome) or outcome.name in asked] or entered
+        if blend is None:
+            best = self._simplest(entered)
+            how = "on left-out rows" if self.folds else "on the fitted rows, for its number of constants"
+            return best, f"{best} is the simplest model that no other clearly beats {how}." * (len(entered) > 1)
+        known = [outcome.name for outcome in entered if outcome.kind is Kind.KNOWN]
+        best = choose(self._errors(entered), blend, known, laws)
+        if best == blend:
+            return best, "The blend is the predictor, as no known correlation and no law of these rows is as good."
+        what = "was known before these rows" if best in known else "is a law that these rows determine"
+        return best, f"{best} {what}, and predicts left-out rows as well as the blend."
+
+    def correlation(self, outcomes: Mapping[str, Outcome], winner: Outcome) -> Outcome | None:
+        """The formula for publishing: the winner, or else the simplest sane one that no other clearly beats."""
+        if winner.is_formula:
+            return winner
+        formulas = [outcome for outcome in outcomes.values() if outcome.is_formula and self._is_sane(outcome)]
+        if winner.fitted.rests_on:
+            formulas = [outcome for outcome in formulas if outcome.fitted.rests_on] or formulas
+        return outcomes[self._simplest(formulas)] if formulas else self.ridge
+
+    def _simplest(self, outcomes: list[Outcome]) -> str:
+        if self.folds:
+            return simplest_of_the_best(self._errors(outcomes))
+        sample, residuals = self.sample, {}
+        for outcome in outcomes:
+            misses = sample.linked(outcome.in_sample[self.scored]) - sample.linked(sample.y)
+            residuals[outcome.name] = np.nan_to_num(misses, nan=np.inf)
+        return choose_unvalidated(residuals, {outcome.name: outcome.fitted.constants for outcome in outcomes})
+
+    def _errors(self, outcomes: list[Outcome]) -> FoldErrors:
+        errors = {}
+        for outcome in outcomes:
+            by_row = np.nan_to_num(np.abs(percent_errors(outcome.judged[self.scored], self.sample.y)), nan=FAILED)
+            errors[outcome.name] = np.array([by_row[fold].mean() for fold in self.folds])
+        return errors
+
+    def _is_sane(self, outcome: Outcome) -> bool:
+        """False for a least-squares formula in an input whose exponent the ridge fit had to hold."""
+        fitted, ridge = outcome.fitted, self.ridge
+        if outcome.kind is not Kind.FORMULA or fitted.is_taught or not fitted.formula or not ridge or ridge is outcome:
+            return True
+        held = {name for name, found in ridge.fitted.parameters.items() if found["status"] != "fitted"}
+        held -= {name for name, found in fitted.parameters.items() if found["status"] == "fixed"}
+        return not held & set(fitted.formula.names("input"))
+
+    def _is_determined_law(self, outcome: Outcome) -> bool:
+        """Whether a formula came from the rows alone, with sane exponents and a geometry to spare."""
+        sample = self.sample
+        if outcome.kind is not Kind.FORMULA or outcome.fitted.is_taught or not self._is_sane(outcome):
+            return False
+        varied = {entry.name for entry in sample.inputs if not entry.levels and sample.varies(entry.name)}
+        is_spare = len(np.unique(sample.groups)) > len(varied - set(sample.flow)) + 1
+        return is_spare and not varied.intersection(outcome.not_determined)

@@ -1,6 +1,5 @@
 """The work on one set of rows: every candidate is fitted to it. A worker process runs this and nothing else."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,36 +15,30 @@ from ..physics import InputError
 Attempt = tuple[Fitted, np.ndarray] | InputError  # a fit with its predictions, or why there is none
 
 
-def fit_all_rows(
-    names: list[str], train: Sample, whole: Sample, prior: Prior | None, options: FitOptions
+def fit_and_predict(
+    names: list[str], train: Sample, test: Sample, prior: Prior | None, options: FitOptions
 ) -> dict[str, Attempt]:
+    """Each candidate's attempt. One that has nothing to add to a simpler candidate has no entry."""
+    # The copy keeps what the candidates share, and takes it along when it goes.
+    train = replace(with_learned_limits(train))
+    prior = prior or published_prior(train, options)
     attempts: dict[str, Attempt] = {}
-    for name, fitted in _fitted(names, train, prior, replace(options, is_final=True)):
-        attempts[name] = fitted if isinstance(fitted, InputError) else (fitted, fitted.predict(whole))
+    for name in names:
+        try:
+            if fitted := candidate_named(name).fit(train, prior, options):
+                fitted = replace(fitted, family=fitted.family or train.family)
+                attempts[name] = fitted, fitted.predict(test)
+        except InputError as error:
+            attempts[name] = error
+        except Exception as error:  # whatever goes wrong in one library, the other candidates stand
+            cure = "Name other models with --models, or reinstall the workbench if a library is at fault."
+            attempts[name] = InputError(f"It failed with {type(error).__name__}: {error}. {cure}")
     return attempts
 
 
 def predict_fold(
     names: list[str], train: Sample, test: Sample, prior: Prior | None, options: FitOptions
 ) -> dict[str, np.ndarray]:
-    predictions = {name: np.full(len(test), np.nan) for name in names}
-    for name, fitted in _fitted(names, train, prior, options):
-        if not isinstance(fitted, InputError):
-            predictions[name] = fitted.predict(test)
-    return predictions
-
-
-def _fitted(
-    names: list[str], sample: Sample, prior: Prior | None, options: FitOptions
-) -> Iterator[tuple[str, Fitted | InputError]]:
-    # The copy keeps what the candidates share, and takes it along when it goes.
-    sample = replace(with_learned_limits(sample))
-    prior = prior or published_prior(sample, options)
-    for name in names:
-        try:
-            fitted = candidate_named(name).fit(sample, prior, options)
-        except InputError as error:
-            yield name, error
-            continue
-        if fitted is not None:
-            yield name, replace(fitted, family=fitted.family or sample.family)
+    attempts = fit_and_predict(names, train, test, prior, options)
+    predictions = {name: attempt[1] for name, attempt in attempts.items() if not isinstance(attempt, InputError)}
+    return {name: predictions.get(name, np.full(len(test), np.nan)) for name in names}

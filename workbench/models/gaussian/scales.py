@@ -31,30 +31,27 @@ class Scales(NamedTuple):
     noise: float
 
 
-def most_probable_scales(evidence: Evidence) -> Scales:
+def most_probable_scales(evidence: Evidence, tuned: bool = True) -> Scales:
+    """Given the rows, or unless `tuned`, given only their misfit to a power law."""
     misfit = misfit_of_trend(evidence)
     terms = terms_for(evidence, misfit)
     beliefs = [Belief(NOISE_SHARE * misfit, NOISE_DEVIATION)]
     for term in terms:
         beliefs += _beliefs(term)
     centres, deviations = np.log([belief.median for belief in beliefs]), np.array([b.deviation for b in beliefs])
-    likelihood = _Likelihood(evidence, terms, _thinned(evidence))
+    theta = _tuned(_Likelihood(evidence, terms, _thinned(evidence)), centres, deviations) if tuned else centres
+    scaled = [_scaled(term, own, evidence) for term, own in zip(terms, _split(theta, terms), strict=True)]
+    return Scales(scaled, float(np.hypot(np.exp(theta[0]), QUIETEST)))
 
+
+def _tuned(likelihood: "_Likelihood", centres: np.ndarray, deviations: np.ndarray) -> np.ndarray:
     def improbability(steps: np.ndarray) -> tuple[float, np.ndarray]:
         value, gradient = likelihood(centres + deviations * steps)
         return value + steps @ steps / 2, gradient * deviations + steps
 
-    found = minimize(
-        improbability,
-        np.zeros(len(beliefs)),
-        jac=True,
-        method="L-BFGS-B",
-        bounds=[(-FARTHEST, FARTHEST)] * len(beliefs),
-        options={"ftol": 1e-4, "maxiter": 50},
-    )
-    theta = centres + deviations * found.x
-    scaled = [_scaled(term, own, evidence) for term, own in zip(terms, _split(theta, terms), strict=True)]
-    return Scales(scaled, float(np.hypot(np.exp(theta[0]), QUIETEST)))
+    start, bounds = np.zeros(len(centres)), [(-FARTHEST, FARTHEST)] * len(centres)
+    options = {"ftol": 1e-4, "maxiter": 50}
+    return centres + deviations * minimize(improbability, start, jac=True, bounds=bounds, options=options).x
 
 
 def _beliefs(term: Term) -> list[Belief]:

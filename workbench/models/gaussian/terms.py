@@ -26,7 +26,7 @@ class Term(NamedTuple):
     kind: Literal["each axis", "one group"] = "each axis"  # "one group" is a curve in Re * a^p * b^q
 
 
-EXPONENT, CORRECTION_EXPONENT = 0.45, 0.15
+EXPONENT, CORRECTION_EXPONENT = 0.25, 0.15
 FLOW_EXPONENT = Belief(1.0, 0.3)
 GROUP_EXPONENT = 0.8  # the deviation of p and q, which are normal around zero
 OWN_OFFSET, OWN_CURVE = Belief(0.03, 0.8), Belief(0.02, 0.8)  # what rigs and workshops usually give

@@ -12,7 +12,7 @@ from ..candidate import FitOptions
 from ..gaussian import amplitudes, posterior_of
 from ..geometry_evidence import evidence_of
 from ..prior import Prior
-from ..residual import corrected, level_prior, residual_of
+from ..residual import corrected, level_prior, residual_of, usual_prandtl_exponent
 from ..sample import Fitted, Sample, formula_node
 from .front import Finisher, front_of
 from .geometries import Geometries
@@ -25,7 +25,7 @@ from .teaching import taught_formulas, with_lessons
 EVALUATIONS = 45_000  # of a shape on the rows; Operon gets as many
 FULL, THOROUGH = Effort(EVALUATIONS, patience=3), Effort(3 * EVALUATIONS, patience=5)
 # A law that few geometries or few rows can bear out is short, and is found in the first steps.
-BRIEF_SHARE, FEW_ROWS = 0.2, 40
+BRIEF_SHARE, ROWS_PER_INPUT = 0.2, 50
 SEARCH_ROWS, POLISH_ROWS = 400, 2000
 # Where this many geometries have curves of their own, this large and above the noise, no law will fit them all.
 ENOUGH_TO_TELL, OWN_CURVE = 7, 0.01
@@ -59,8 +59,9 @@ def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -
         lessons, taught = _taught(whole, few, prior, judge, options.seed)
     if options.is_outsider and few.is_log:
         effort = Effort(evaluations=0, patience=0)
-    elif not options.thorough and (taught or (len(few) < FEW_ROWS and len(axes) > 1)):
-        effort = Effort(int(BRIEF_SHARE * effort.evaluations), patience=1)
+    elif not options.thorough and (taught or len(axes) > 1):
+        share = BRIEF_SHARE if taught else float(np.clip(len(few) / len(axes) / ROWS_PER_INPUT, BRIEF_SHARE, 1))
+        effort = Effort(int(share * effort.evaluations), patience=round(share * effort.patience))
     laws = []
     is_futile = (has_quirks and not options.thorough) or judge.geometries.spare < 0  # too few even for a power law
     if not (taught and is_futile):
@@ -106,7 +107,7 @@ def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, seed: int) -
         values = blend.predict(made)
         return values if prior.is_level else values / prior.values(made)
 
-    lessons = with_lessons(few, teacher, judge.geometries.inputs, seed)
+    lessons = with_lessons(few, teacher, (*judge.geometries.inputs, *usual_prandtl_exponent(few)), seed)
     return lessons, taught_formulas(lessons, judge, blend.inner_miss)
 
 

@@ -15,9 +15,7 @@ from .writing import Formula
 
 OPERON_FEWEST_ROWS = 30  # fewer cannot support a formula beyond the shapes
 OPERON_MOST_AS_ONE = 2.0  # Operon counts every row as independent
-AS_CLOSE, FAR_CLOSER = 1.05, 1 / 3
-# The share of the taught formula's expected error that a law must stay under, by how many geometries are spare.
-ADVANTAGE, ADVANTAGE_WITH_FEW, FEW_SPARE = 0.8, 0.25, 1
+ADVANTAGE = 0.8  # a law was chosen on all the geometries, so its left-out error flatters it
 
 
 def searched_formulas(sample: Sample, judge: Judge, effort: Effort, seed: int) -> list[Entry]:
@@ -42,38 +40,17 @@ def _judged(formula: Formula, sample: Sample, judge: Judge) -> Entry | None:
 
 
 def is_borne_out(law: Entry, taught: Entry, sample: Sample, judge: Judge) -> bool:
-    """Whether the rows determine a law so well that it needs no teacher."""
-    residuals, slopes = _linearised(law.formula, sample)
-    taught_residuals = _linearised(taught.formula, sample)[0]
-    if np.abs(residuals).mean() > AS_CLOSE * np.abs(taught_residuals).mean():
-        return False
-    is_far_closer = _misfit_in_shape(residuals, sample) < FAR_CLOSER * _misfit_in_shape(taught_residuals, sample)
-    if is_far_closer and judge.geometries.spare > FEW_SPARE:
-        return True  # every curve checks a shape that no bent power law can follow
-    if law.bends == NO_BENDS and judge.geometries.spare <= FEW_SPARE:
-        return True  # it cannot swing between geometries
-    if judge.geometries.spare < 1 and not is_far_closer:
-        return False  # any formula meets these few levels, so only the curves' shapes could have told
+    """Whether a law predicts left-out geometries better than the taught formula is expected to."""
+    if law.bends != NO_BENDS and judge.geometries.spare <= sum(law.bends):
+        return False  # it can meet these few geometries whatever it does between them
+    objective = Objective(law.formula.expr, sample, {})
+    theta = np.array([law.formula.values[name] for name in objective.names])
+    residuals, slopes = objective.residuals(theta), objective.jacobian(theta)
+    slopes /= np.linalg.norm(slopes, axis=0) + 1e-300
     # One Gauss-Newton step without each geometry shows how far the constants lean on it.
     misses = []
     for group in np.unique(sample.groups[sample.groups != SYNTHETIC]):
         own = sample.groups == group
         step = np.linalg.lstsq(slopes[~own], residuals[~own], rcond=1e-6)[0]
         misses.append(residuals[own] - slopes[own] @ step)
-    advantage = ADVANTAGE if judge.geometries.spare > FEW_SPARE else ADVANTAGE_WITH_FEW
-    return bool(np.abs(np.concatenate(misses)).mean() < advantage * taught.score)
-
-
-def _misfit_in_shape(residuals: np.ndarray, sample: Sample) -> float:
-    """The mean residual, once each geometry has had its own offset."""
-    curves = sample.curves()
-    codes = np.unique(sample.groups if curves is None else curves, return_inverse=True)[1]
-    offsets = np.bincount(codes, residuals) / np.bincount(codes)
-    return float(np.abs(residuals - offsets[codes]).mean())
-
-
-def _linearised(formula: Formula, sample: Sample) -> tuple[np.ndarray, np.ndarray]:
-    objective = Objective(formula.expr, sample, {})
-    theta = np.array([formula.values[name] for name in objective.names])
-    slopes = objective.jacobian(theta)
-    return objective.residuals(theta), slopes / (np.linalg.norm(slopes, axis=0) + 1e-300)
+    return bool(np.abs(np.concatenate(misses)).mean() < ADVANTAGE * taught.score)

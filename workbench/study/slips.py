@@ -1,0 +1,138 @@
+"""Rows and geometries that the other rows contradict, and the cell in which a factor of ten would explain them."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..models.gaussian.conditional import Conditional
+from ..models.sample import Sample
+from .ground import lone_rows
+from .problem import Problem
+
+SMALLEST_SLIP, SMALLEST_SLIP_OF_A_GEOMETRY = np.log(1.15), np.log(2)
+DEVIATIONS = 6.0  # for a slip that no cell explains
+FEW_ROWS = 20  # so few know their own scatter poorly, and the limit is twice as far
+LOG_ODDS = np.log(1000)  # by which a corrected cell must be more probable than the typed one
+ERROR_LEFT = 0.25  # the share of the error that a corrected cell may leave
+FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 2
+MOST_SLIPS = 0.1  # as a share of the rows: more are no slips, but the nature of the data
+ROWS_AT_ONCE, MOST_ROWS = 400, 6000
+
+
+class Slip(NamedTuple):
+    positions: np.ndarray  # of one row, or of all the rows of a geometry
+    predicted: np.ndarray  # from the other rows
+    column: str | None = None
+    factor: float = 1.0  # that would correct the column
+
+
+def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
+    """The problem less the rows that are set aside, and a description of each suspect row."""
+    scored = np.flatnonzero(problem.scored)
+    if len(scored) > MOST_ROWS:
+        return problem, []
+    keep, described = np.ones(len(problem.sample), dtype=bool), []
+    # A long table is dealt into parts, each of which holds some rows of every curve.
+    parts = -(-len(scored) // ROWS_AT_ONCE)
+    dealt = np.random.default_rng(0).permutation(len(scored)) % parts
+    for part in range(parts):
+        for slip in _slips(replace(problem.sample, family=None), scored[dealt == part]):
+            # One tube that is unlike the others may be the very one that matters.
+            set_aside = not problem.spec.keep_all and bool(slip.column or len(slip.positions) == 1)
+            keep[slip.positions] = not set_aside
+            described += _described(slip, problem, set_aside)
+    return (problem if keep.all() else problem.without(~keep)), described
+
+
+def _slips(sample: Sample, positions: np.ndarray) -> Iterator[Slip]:
+    """One after the other, as the worst slip hides the next."""
+    for _ in range(max(1, int(MOST_SLIPS * len(positions)))):
+        slip = _worst_slip(sample.take(positions)) if len(positions) >= FEWEST_ROWS else None
+        if slip is None:
+            return
+        yield slip._replace(positions=positions[slip.positions])
+        positions = np.delete(positions, slip.positions)
+
+
+def _worst_slip(sample: Sample) -> Slip | None:
+    """A quick model with the usual scales names the suspects. One fitted without a suspect then judges it."""
+    for position in lone_rows(sample):
+        if slip := _mistyped_dimension(sample, position):
+            return slip
+    quick = Conditional(sample, tuned=False)
+    errors, deviations = quick.left_out_rows()
+    suspects = []
+    if np.abs(errors).max() > SMALLEST_SLIP:
+        suspects.append(np.array([np.argmax(np.abs(errors) / deviations * (np.abs(errors) > SMALLEST_SLIP))]))
+    curves = sample.curves()
+    if curves is not None and curves.max() + 1 >= FEWEST_GEOMETRIES:
+        tubes = [np.flatnonzero(curves == curve) for curve in range(curves.max() + 1)]
+        offsets = np.abs([quick.left_out_together(rows).mean() for rows in tubes])
+        suspects += [tubes[i] for i in np.argsort(-offsets)[:GEOMETRIES_TRIED] if offsets[i] > SMALLEST_SLIP]
+    return next(filter(None, (_judged(sample, rows) for rows in suspects)), None)
+
+
+def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
+    """A row whose geometry stands alone, and that a factor of ten would put on another geometry's curve."""
+    suspect, others = sample.take(np.array([position])), sample.take(np.arange(len(sample)) != position)
+    for column, factor, corrected in _corrections(suspect, others):
+        if len(others) not in lone_rows(others.joined(corrected)):
+            model = Conditional(others, tuned=True)
+            check = model.check(corrected)
+            if abs(check.error) < max(SMALLEST_SLIP, DEVIATIONS / 2 * check.deviation):
+                return Slip(np.array([position]), model.check(suspect).predicted, column, factor)
+    return None
+
+
+def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
+    suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+    model = Conditional(others, tuned=True)
+    typed = model.check(suspect)
+    if abs(typed.error) < SMALLEST_SLIP:
+        return None
+    explanations = []
+    for column, factor, corrected in _corrections(suspect, others):
+        check = model.check(corrected)
+        if check.largest_error < ERROR_LEFT * typed.largest_error:
+            explanations.append((check.log_probability, column, factor))
+    if explanations and max(explanations)[0] > typed.log_probability + LOG_ODDS:
+        return Slip(positions, typed.predicted, *max(explanations)[1:])
+    is_on_a_curve = sample.is_one_geometry or suspect.groups[0] in others.groups
+    smallest = SMALLEST_SLIP if is_on_a_curve else SMALLEST_SLIP_OF_A_GEOMETRY
+    limit = DEVIATIONS * typed.deviation * (1 + FEW_ROWS / len(others))
+    return Slip(positions, typed.predicted) if abs(typed.error) > max(limit, smallest) else None
+
+
+def _corrections(suspect: Sample, others: Sample) -> Iterator[tuple[str, float, Sample]]:
+    """The suspect with the decimal point moved in one column, wherever that brings it near the other rows."""
+    typed, usual = ({**rows.columns, rows.target: rows.y} for rows in (suspect, others))
+    for name in (suspect.target, *(entry.name for entry in suspect.inputs if not entry.levels)):
+        sizes = np.abs(usual[name])
+        for factor in (0.1, 10.0, 0.01, 100.0, 0.001, 1000.0):
+            values = typed[name] * factor
+            if sizes.min() / 2 <= np.abs(values).min() and np.abs(values).max() <= 2 * sizes.max():
+                changes: Any = (
+                    {"y": values} if name == suspect.target else {"columns": {**suspect.columns, name: values}}
+                )
+                yield name, factor, replace(suspect, **changes)
+
+
+def _described(slip: Slip, problem: Problem, set_aside: bool) -> list[dict[str, Any]]:
+    sample = problem.sample
+    cells = {**sample.columns, sample.target: sample.y}
+    return [
+        {
+            "row": int(problem.rows[position]),
+            "value": float(sample.y[position]),
+            "predicted": float(predicted),
+            "geometry": str(problem.geometries.labels[position]),
+            "whole_geometry": len(slip.positions) > 1,
+            "set_aside": set_aside,
+            "column": slip.column,
+            "typed": float(cells[slip.column][position]) if slip.column else None,
+            "likely": float(f"{cells[slip.column][position] * slip.factor:.12g}") if slip.column else None,
+        }
+        for position, predicted in zip(slip.positions, slip.predicted, strict=True)
+    ]
