@@ -27,7 +27,7 @@ Heat = Annotated[str | None, option("fluid, heater or mean. Default: the heat th
 Wilson = Annotated[bool, flag("--wilson", "Find the tube's Nu from UA, by a Wilson plot.")]
 Exponent = Annotated[float | None, option("Fix the Wilson plot's exponent of Re. Default: fit it.", "N")]
 Errors = Annotated[
-    list[str] | None, option("Instrument errors, such as dp=0.5%,T=0.1K,d=0.05mm.", "NAME=ERROR", "--error")
+    list[str] | None, option("Instrument errors, such as dp=0.5%,temperatures=0.1K,d=0.05mm.", "NAME=ERROR", "--error")
 ]
 Repeats = Annotated[str | None, option("Average the rows that share this column's value.", "COL")]
 

@@ -62,7 +62,8 @@ class Reduction:
 def reduce_readings(dataset: Dataset, choices: Choices) -> Reduction:
     """Columns ready for a fit, with all that is known about how far to trust them."""
     _check_choices(choices)
-    log, x = Log(dataset.rows), _with_choices(Readings(dataset), choices)
+    log, x = Log(dataset.rows), Readings(dataset)
+    _apply_choices(x, choices, log)
     faults = blank_impossible(x)
     choice = choose_rig(x, choices.rig)
     rig, reason = choice.rig, f"The sheet was reduced as {choice.rig.title}, because {choice.reason}."
@@ -130,14 +131,15 @@ def _check_choices(choices: Choices) -> None:
         raise InputError(f"--exponent must be from {EXPONENTS[0]} to {EXPONENTS[1]}; it is {choices.exponent:g}.")
 
 
-def _with_choices(x: Readings, choices: Choices) -> Readings:
+def _apply_choices(x: Readings, choices: Choices, log: Log) -> None:
     """The fluid and the pressure that the user names stand in place of the sheet's."""
     if choices.fluid:
         x.set("fluid", np.full(x.rows, choices.fluid, dtype=object), "--fluid")
     if choices.pressure is not None:
+        if name := x.first("pressure", "p_in", "p_out"):
+            log.note(f"The fluid's pressure is that of --pressure, and not of '{x.headers[name]}'.")
         datum = "gauge" if choices.pressure_is_gauge else "absolute"
         x.set("pressure", np.full(x.rows, choices.pressure), "--pressure", cue=datum)
-    return x
 
 
 def _needs(x: Readings, rig: Rig, wilson: bool) -> list[Need]:

@@ -113,7 +113,10 @@ def describe_wall(run: Run, h: np.ndarray, log: Log) -> None:
             )
         return
     drop = wall_drop(run) + np.zeros(x.rows)
-    log.fault(np.isnan(drop) & np.isfinite(run.heat_flux), "the outer diameter must be greater than the inner")
+    if x.has("d", "d_outer") and (x["d_outer"] <= x["d"]).any():
+        raise InputError(
+            f"The outer diameter, {x.headers['d_outer']}, must be greater than the inner, {x.headers['d']}."
+        )
     if is_heated_by_its_current(x):
         heating = "made in the wall by its own current (if not, give heating=outside)"
     else:

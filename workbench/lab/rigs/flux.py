@@ -21,7 +21,7 @@ def evidence(x: Readings) -> Evidence | None:
         return None
     if x.title_cues & {"uniform_flux", "own_current"}:
         return Evidence(Certainty.SHOWN, "the sheet's title says so")
-    if electric_route(x) or x.says("Q", "heater"):
+    if electric_route(x) or x.says("Q", "heater") or x.says("Q", "power"):
         return Evidence(Certainty.SHOWN, "the sheet has an electric heater")
     if "heat_flux" in x:
         return Evidence(Certainty.LIKELY, "the sheet states a heat flux")

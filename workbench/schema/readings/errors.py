@@ -13,7 +13,7 @@ from ..sheet import Sheet, split_amount
 from ..units import convert_difference
 from .vocabulary import ANNULUS, READINGS, TEXT_READINGS
 
-ALL_THERMOMETERS = ("t", "temperature", "temperatures", "thermocouples")
+ALL_THERMOMETERS = ("temperatures", "thermocouples")
 
 
 def find_errors(sheet: Sheet, readings: Mapping[str, Variable], given: Mapping[str, str]) -> dict[str, Variable]:
@@ -35,11 +35,11 @@ def find_errors(sheet: Sheet, readings: Mapping[str, Variable], given: Mapping[s
 
 
 def _readings_called(sheet: Sheet, text: str, readings: Mapping[str, Variable]) -> list[str]:
-    """The reading that a name or a header means. "T" means every temperature, and "flow" both streams' flows."""
+    """The reading that a name or a header means. "temperatures" means them all, and "flow" both streams' flows."""
     numeric = [name for name in readings if name not in TEXT_READINGS]
     if text in numeric:
         return [text]
-    if fold(text) in ALL_THERMOMETERS:
+    if fold(text) in ALL_THERMOMETERS or (quantity_named(text) == "T_fluid" != text and "T_fluid" not in numeric):
         return [name for name in numeric if READINGS[name].unit == "K" and name != "T_standard"]
     for name in [*(field.quantity for field in sheet.candidates(text)), quantity_named(text)]:
         if name in numeric:

@@ -24,6 +24,8 @@ _MARKS_OF_UNITS = {
 }
 _LETTERS_OF_SIZES = {"o": "outer", "a": "outer", "e": "outer", "out": "outer", "i": "inner", "in": "inner"}
 
+_LETTERS_OF_A_DUCT = {"W": "width", "w": "width", "B": "width", "b": "width", "H": "height", "h": "height"}
+
 
 @dataclass(eq=False)
 class Heading:
@@ -74,8 +76,12 @@ def _heading(field: Field, is_defined: bool) -> Heading:
         cues.add("defined")
     if dimension == "m":
         cues, others = _as_a_size(stem, cues, others, field.is_constant)
-    if dimension == "Pa" and "h" in others:
-        cues.add("head")
+    if dimension == "Pa":
+        cues |= {cue for letter, cue in (("h", "head"), ("p", "pressure")) if letter in others}
+    if dimension == "K" and "p" in others:  # paroi, pared, parete
+        others = others - {"p"} | {"w"}
+    if dimension in ("m", "Pa") and cues & {"head", "manometer", "pressure"}:
+        cues |= {cue for letter, cue in (("a", "first"), ("b", "second")) if letter in others}
     if dimension == "W/mK" and measures(field.unit, "W/mK"):
         conductivity = convert(field.numbers.values, field.unit, "W/mK", field.header)
         cues |= {"solid"} if (conductivity > LEAST_SOLID_CONDUCTIVITY).any() else set()
@@ -98,11 +104,13 @@ def _as_a_size(stem: str, cues: set[str], others: set[str], is_constant: bool) -
     words = [word.casefold() for word in words_of(stem)]
     if stem in ("dh", "dH") and not is_constant:
         return {"head", "difference"}, set()
+    if stem in _LETTERS_OF_A_DUCT and is_constant:
+        return {_LETTERS_OF_A_DUCT[stem]}, set()
     if "diameter" in cues:
         subscript = "".join(words).removeprefix("d")
         if subscript in _LETTERS_OF_SIZES:
             return {"diameter", _LETTERS_OF_SIZES[subscript]}, set()
-    if words[:1] == ["h"] and cues & {"first", "second", "inlet", "outlet"}:
+    if words[:1] == ["h"] and (cues & {"first", "second", "inlet", "outlet"} or others & {"a", "b"}):
         return cues | {"head"}, others
     return cues, others
 

@@ -57,7 +57,12 @@ def _name_by_rule(heading: Heading) -> None:
         heading.reading = "arrangement"
     elif heading.dimension == TEXT and field.split.stem in READINGS:
         heading.reading = heading.reading or (field.split.stem if READINGS[field.split.stem].holds == TEXT else None)
-    elif heading.dimension == "m" and field.meaning.match >= Match.WHOLE and heading.reading != "d":
+    elif (
+        heading.dimension == "m"
+        and field.meaning.match >= Match.WHOLE
+        and heading.reading != "d"
+        and not heading.has("head")
+    ):
         return  # the glossary is sure of it, as of a pitch or a wire's diameter
     else:
         for rule in RULES:

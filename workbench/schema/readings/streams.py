@@ -58,9 +58,14 @@ def _numbered(heading: Heading) -> frozenset[str]:
     return _worded(heading) | (heading.cues & {"first", "second"})
 
 
+def _lettered(heading: Heading) -> frozenset[str]:
+    """Where a word names the end, every letter may name the stream, as in T_s_in."""
+    return _numbered(heading) | (heading.others if heading.has("inlet", "outlet") else set())
+
+
 def find_two_streams(ends: dict[Heading, str], temperatures: list[Heading]) -> tuple[Stream, Stream] | None:
     """The hot and the cold stream. `ends` says which of the temperatures are at an inlet or an outlet."""
-    for label_of in (_named, _worded, _numbered):
+    for label_of in (_named, _worded, _numbered, _lettered):
         streams = _pairs(ends, label_of) if ends else _pairs_by_value(temperatures)
         if len(streams) == 2:
             hot, cold = sorted(streams, key=lambda stream: -_typical(stream.inlets))

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from ..glossary import words_of
 from ..sheet import Sheet
 from ..units import convert_difference
 from .headings import TEMPERATURE_SYMBOLS, Heading, name_of
@@ -42,9 +43,10 @@ def name_temperatures(sheet: Sheet, headings: list[Heading]) -> tuple[Stream, St
     for heading in of_the_fluid:
         if heading not in in_streams:
             heading.reading = _in_one_stream(heading, ends, has_two_streams=bool(streams))
+    _settle_what_is_around_the_fluid(sheet, temperatures)
     _prefer_the_inner_wall(temperatures)
     for heading in unclear:
-        _name_bare_difference(sheet, heading, temperatures)
+        _name_bare_difference(sheet, heading, headings)
     return streams
 
 
@@ -54,8 +56,8 @@ def _place(text: str) -> str | None:
     for place, letters in {"ambient": "", "bath": "", "wall": "ws", "inlet": "i", "outlet": "o", "bulk": "bfm"}.items():
         if place in cues or others & set(letters):
             return place
-    words = text.casefold().split()
-    return "bulk" if fluids_in(cues) or {"tm", "mean", "tmean", "tavg"} & set(words) else None
+    words = {word.casefold() for word in words_of(text)}
+    return "bulk" if fluids_in(cues) or words & {"tm", "mean", "tmean", "avg", "tavg"} else None
 
 
 def _has_symbol(text: str) -> bool:
@@ -90,7 +92,12 @@ def _name_difference(heading: Heading) -> bool:
 def _name_by_place(heading: Heading) -> bool:
     """Whether the column is measured somewhere other than in the fluid."""
     is_at_an_end = heading.has("inlet", "outlet")
-    if heading.has("ambient", "elsewhere", "heater", "computed") or heading.field.is_of("temperature_difference"):
+    is_the_heaters = heading.has("heater") and not is_at_an_end
+    if (
+        is_the_heaters
+        or heading.has("ambient", "elsewhere", "computed")
+        or heading.field.is_of("temperature_difference")
+    ):
         heading.reading = None
     elif heading.has("standard", "normal") and heading.field.is_constant:
         heading.reading = "T_standard"
@@ -134,6 +141,21 @@ def _in_one_stream(heading: Heading, ends: dict[Heading, str], has_two_streams: 
     return ENDS[end] if end else heading.reading
 
 
+def _settle_what_is_around_the_fluid(sheet: Sheet, temperatures: list[Heading]) -> None:
+    """A "bath temperature" may be the fluid's own, and a "tube temperature" the wall's. The other columns show."""
+    found = {heading.reading for heading in temperatures}
+    has_ends = "T_in" in found and bool(found & {"T_out", "dT_fluid"})
+    for heading in (heading for heading in temperatures if not heading.is_defined):
+        if heading.reading == "T_bath" and not has_ends:
+            heading.reading = heading.field.quantity if found.isdisjoint({"T_fluid", "T_in"}) else None
+        is_the_tubes = heading.reading == "T_fluid" and heading.has("tube") and not fluids_in(heading.cues)
+        if is_the_tubes and has_ends and not heading.has("bulk") and found.isdisjoint({"T_wall", "dT_wall"}):
+            heading.reading = "T_wall"
+            sheet.warn(
+                f"'{heading.field.header}' was read as the wall's temperature. If it is the fluid's, name it T_fluid."
+            )
+
+
 def _prefer_the_inner_wall(temperatures: list[Heading]) -> None:
     walls = [heading for heading in temperatures if heading.reading == "T_wall"]
     for heading in walls:
@@ -145,9 +167,9 @@ def _prefer_the_inner_wall(temperatures: list[Heading]) -> None:
                 heading.reading = None
 
 
-def _name_bare_difference(sheet: Sheet, heading: Heading, temperatures: list[Heading]) -> None:
+def _name_bare_difference(sheet: Sheet, heading: Heading, headings: list[Heading]) -> None:
     """A column "ΔT" is the one difference that the sheet lacks."""
-    found = {other.reading: other for other in temperatures}
+    found = {other.reading: other for other in headings}
     has_wall = bool(found.keys() & {"T_wall", "dT_wall", "dT_wall_inlet", "T_bath", "T_in_annulus"})
     heading.reading = None
     if "T_in" in found and "T_out" in found:
@@ -156,7 +178,7 @@ def _name_bare_difference(sheet: Sheet, heading: Heading, temperatures: list[Hea
         heading.reading = None if has_wall or is_the_rise else "dT_wall"
     elif has_wall and "T_in" in found:
         heading.reading = "dT_fluid"
-    elif not has_wall and "T_fluid" in found:
+    elif not has_wall and "T_fluid" in found and found.keys() & {"Q", "heat_flux", "voltage", "heat_received"}:
         heading.reading = "dT_wall"
     if heading.reading:
         other = "dT_fluid" if heading.reading == "dT_wall" else "dT_wall"

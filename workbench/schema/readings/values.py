@@ -188,7 +188,8 @@ def _combined(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) 
     read = np.ma.masked_invalid(gauges)
     mean, gap = read.mean(axis=0).filled(np.nan), (read.max(axis=0) - read.min(axis=0)).filled(0)
     differs = gap > (THERMOMETERS_AGREE if is_temperature else GAUGES_AGREE * np.abs(mean))
-    headers = " and ".join(f"'{field.with_unit(field.header)}'" for field in fields)
+    *others, last = (f"'{field.with_unit(field.header)}'" for field in fields)
+    headers = f"{', '.join(others)} and {last}"
     are_unlike = any(field.meaning.is_reference and not is_temperature for field in fields)
     if name in ALONG_THE_WALL or fields[0].meaning.match == Match.DEFINED:
         sheet.note(f"{name} is the mean of {headers}. To use others, name them as in {name}=A,B.")
@@ -237,5 +238,5 @@ def _may_matter(heading: Heading, readings: Mapping[str, Variable]) -> bool:
     if name in ("k_wall", "L_heated"):  # without a wall's temperature they change nothing
         return False
     is_duct = name in ("width", "height") and heading.has("duct")
-    is_head = heading.dimension == "m" and heading.has("head", "manometer", "position") and name != "x"
+    is_head = heading.dimension == "m" and heading.has("head", "manometer", "position", "elevation") and name != "x"
     return heading.dimension in TELLING_UNITS or is_duct or is_head or (name == "x" and "T_wall" in readings)

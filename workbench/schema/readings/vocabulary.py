@@ -20,8 +20,11 @@ _FROM_THE_GLOSSARY = (
     *("Q", "heat_flux", "voltage", "current", "fluid", *PROPERTIES),
 )
 LONGEST_TEXT = 500
-_SUBSCRIPT = "in|out|ein|aus|wall|hot|cold|amb|sat|bulk|surf|ст|вх|вых|[hcwsbfkioea]"
-_GLUED = re.compile(rf"([Ttθϑ]|[mVQFpPdD](?=[hciok]$|in$|out$|hot$|cold$))({_SUBSCRIPT})({_SUBSCRIPT})?", re.IGNORECASE)
+_SUBSCRIPT = "in|out|ein|aus|wall|hot|cold|amb|sat|bulk|surf|ст|вх|вых|[hcwsbfkioeap]"
+_GLUED = re.compile(rf"(?i)([Tθϑ]|[mVQFpD](?=(?:[hciokw]|in|out|hot|cold)$))({_SUBSCRIPT})({_SUBSCRIPT})?")
+_TWO_SUBSCRIPTS = re.compile(rf"(?i)([hcwsfk])({_SUBSCRIPT})")
+_DELTA = re.compile(r"(Δ|d(?=T)|[Dd]elta)(.+)")
+_NO_SYMBOLS = ("to", "two", "the", "tap", "do", "di", "tee", "tip", "top")
 _PRIMES = ((re.compile(r"(?<=\w)(''|″|′′|\")"), " out "), (re.compile(r"(?<=\w)['′](?![^\W\d])"), " in "))
 
 
@@ -96,16 +99,26 @@ def read_words(text: str) -> Words:
     text = text[:LONGEST_TEXT]
     for primes, meaning in _PRIMES:  # t′ is at the inlet, and t″ at the outlet
         text = primes.sub(meaning, text)
-    words = []
-    for word in words_of(text):
-        glued = _GLUED.fullmatch(word) if word.casefold() not in WORDS["neutral"] else None
-        words += filter(None, glued.groups()) if glued else ["argon" if word == "Ar" else word]
-    plain = " ".join(words).casefold()
+    plain = " ".join(_unglued(words_of(text))).casefold()
     cues = {cue for spelling in _ANY_CUE.findall(plain) for cue in _MEANINGS[spelling]}
     # What is left of a word with a cue in it is an ending, or the rest of a compound.
     others = {word for word in _ANY_CUE.sub("\0", plain).split() if "\0" not in word}
     is_telling = {word for word in others if word not in WORDS["neutral"] or len(word) == 1}
     return Words(frozenset(cues), frozenset(is_telling))
+
+
+def _unglued(words: list[str]) -> list[str]:
+    parts: list[str] = []
+    for word in words:
+        if delta := _DELTA.fullmatch(word):
+            parts += ["Δ", *_unglued([delta[2]])]
+        elif word in _NO_SYMBOLS and len(words) > 1:
+            parts.append(word)
+        elif glued := _GLUED.fullmatch(word) or (parts[-1:] in (["T"], ["t"]) and _TWO_SUBSCRIPTS.fullmatch(word)):
+            parts += filter(None, glued.groups())
+        else:
+            parts.append("argon" if word == "Ar" else word)  # "ar" is the Portuguese for air
+    return parts
 
 
 def cues_of(text: str) -> frozenset[str]:
