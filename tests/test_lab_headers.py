@@ -27,7 +27,8 @@ STEEL_WALL = "Outer diameter = 19 mm\nWall conductivity = 16 W/mK\n"
 SHEETS = [
     # Pressures
     (AIR, "Air flow (kg/s),Line pressure (barg),dp (Pa),T (°C)", "m, 6 - 1.01325, dp, T"),
-    (AIR, "Air flow (kg/h),Inlet pressure (psig),Pressure drop (Pa),T (°F)", "3600*m, (6e5+dp/2-101325)/6894.757, dp, 68"),
+    (AIR, "Air flow (kg/h),Inlet pressure (psig),Pressure drop (Pa),T (°F)",
+     "3600*m, (6e5+dp/2-101325)/6894.757, dp, 68"),
     (AIR, "Luftmassenstrom [g/s];p1 [bar abs];p2 [bar abs];Temperatur [°C]", "1e3*m, 6+dp/2e5, 6-dp/2e5, T"),
     (AIR, "Fluid: air\nm (kg/s),Gauge pressure (kPa),Barometer (hPa),Δp (Pa),T (K)", "m, 505, 950, dp, 293.15"),
     (AIR, "Fluid: air\nSystem pressure = 6 bara\nm (kg/s),Δp (Pa),T (°C)", "m, dp, T"),
@@ -86,10 +87,14 @@ SHEETS = [
     (HEATED, "m (kg/s),Twater_in (°C),Twater_out (°C),Twall (°C),Tair (°C),P (W)", "m, Ti, To, Tw, 21, P"),
     (HEATED, "m (kg/s),Tfi (°C),Tfo (°C),Tw1 (°C),Tw2 (°C),P (W)", "m, Ti, To, Tw-2, Tw+2, P"),
     (HEATED, "m (kg/s),Cold water in (°C),Hot water out (°C),Tube temperature (°C),P (W)", "m, Ti, To, Tw, P"),
-    (HEATED, "Vazão (L/min);T entrada (°C);T saída (°C);T parede (°C);Tensão (V);Corrente (A)", "lpm, Ti, To, Tw, V, I"),
+    (HEATED, "Vazão (L/min);T entrada (°C);T saída (°C);T parede (°C);Tensão (V);Corrente (A)",
+     "lpm, Ti, To, Tw, V, I"),
     (HEATED, "m (kg/s),Heater inlet (°C),Heater outlet (°C),Heated wall (°C),Electrical input (W)", "m, Ti, To, Tw, P"),
-    (HEATED, "m (lb/h),Tin (°F),Tout (°F),Tw (°F),Heat input (Btu/h)", "7936.64*m, 32+1.8*Ti, 32+1.8*To, 32+1.8*Tw, 3.41214*P"),
+    (HEATED, "m (lb/h),Tin (°F),Tout (°F),Tw (°F),Heat input (Btu/h)",
+     "7936.64*m, 32+1.8*Ti, 32+1.8*To, 32+1.8*Tw, 3.41214*P"),
     (HEATED, "m (kg/s),Tin (°C),Tout (°C),Tw top (°C),Tw bottom (°C),q'' (kW/m2)", "m, Ti, To, Tw+1, Tw-1, P/75.398"),
+    (HEATED, "m (kg/s),Tin (°C),Tw (°C),V (V),I (A),Power factor", "m, Ti, Tw, V, I, 0.9"),
+    (HEATED, "Tube in an oil bath\nm (kg/s),Tin (°C),Tout (°C),Tw (°C)", "m, Ti, To, Tw", {"rig": "flux"}),
     # Differences
     (HEATED, "m (kg/s),Tb (°F),Tw-Tb (°F),Q (W)", "m, 32 + 1.8*T, 1.8*excess, Q"),
     (HEATED, "m (kg/s),T (°C),Wall-to-fluid temperature difference (K),Q (W)", "m, T, excess, Q"),
@@ -114,7 +119,8 @@ SHEETS = [
      "Außenwandtemperatur (°C)", "m, Ti, To, Tw + drop"),
     (HEATED, "Diámetro exterior = 19 mm\nConductividad de la pared = 16 W/mK\nm (kg/s);T entrada (°C);T salida (°C);"
      "T pared exterior (°C)", "m, Ti, To, Tw + drop"),
-    (HEATED, "Do = 19 mm\nk steel = 16 W/mK\nm (kg/s),Tin (°C),Tout (°C),Tube outside temp (°C)", "m, Ti, To, Tw + drop"),
+    (HEATED, "Do = 19 mm\nk steel = 16 W/mK\nm (kg/s),Tin (°C),Tout (°C),Tube outside temp (°C)",
+     "m, Ti, To, Tw + drop"),
     (HEATED, "d_o = 19 mm\nkw = 16 W/mK\nm (kg/s),Tin (°C),Tout (°C),Tw1 (°C),Tw2 (°C)", "m, Ti, To, Tw+drop, Tw+drop"),
     (HEATED, "Outer diameter = 19 mm\nTube material: AISI 304\nm (kg/s),Tin (°C),Tout (°C),Outer wall (°C)",
      "m, Ti, To, Tw + drop * 16 / 15"),
@@ -123,7 +129,8 @@ SHEETS = [
      {"T_wall_outer": "T9", "d_outer": "19mm", "k_wall": "16W/mK"}),
     # A wall at one temperature
     (STEAM, "Air flow (kg/s),Tin (°C),Tout (°C),Tw (°C)", "m, Ti, To, Tw"),
-    (STEAM, "Air flow (kg/s),Air in (°C),Air out (°C),Steam temperature (°C),Steam pressure (barg)", "m, Ti, To, Tw, 0"),
+    (STEAM, "Air flow (kg/s),Air in (°C),Air out (°C),Steam temperature (°C),Steam pressure (barg)",
+     "m, Ti, To, Tw, 0"),
     (STEAM, "Dampfbeheiztes Rohr\nLuft (kg/h);Eintritt (°C);Austritt (°C);Wand (°C)", "3600 * m, Ti, To, Tw"),
     (STEAM, "T_wall = 100 °C\nAir flow (kg/s),Tin (°C),Tout (°C)", "m, Ti, To"),
     (STEAM, "Air flow (kg/s),Tin (°C),Tout (°C),Tsat (°C),Tw (°C),Condensate (g/min)", "m, Ti, To, 101, Tw, 9"),
@@ -134,7 +141,8 @@ SHEETS = [
     (COUNTER, "m_h [kg/s];m_c [kg/s];T_h,in [°C];T_h,out [°C];T_c,in [°C];T_c,out [°C]", SIX),
     (COUNTER, "m_hot_kg_s,m_cold_kg_s,T_hot_in,T_hot_out,T_cold_in,T_cold_out", SIX),
     (COUNTER, "Qh (L/min),Qc (L/min),Th1 (°C),Th2 (°C),Tc1 (°C),Tc2 (°C)", "lpm, lpma, Ti, To, Tao, Tai"),
-    (COUNTER, "Fhot (L/min),Fcold (L/min),T1 hot in (°C),T2 hot mid (°C),T3 hot out (°C),T4 cold in (°C),T6 cold out (°C)",
+    (COUNTER, "Fhot (L/min),Fcold (L/min),T1 hot in (°C),T2 hot mid (°C),"
+     "T3 hot out (°C),T4 cold in (°C),T6 cold out (°C)",
      "lpm, lpma, Ti, T, To, Tai, Tao"),
     (COUNTER, "Gegenstrom\nWarmwasser [l/h];Kaltwasser [l/h];Warmwasser Eintritt [°C];Warmwasser Austritt [°C];"
      "Kaltwasser Eintritt [°C];Kaltwasser Austritt [°C]", "60*lpm, 60*lpma, Ti, To, Tai, Tao"),
@@ -143,12 +151,14 @@ SHEETS = [
     (COUNTER, "Caudal caliente (kg/s);Caudal frío (kg/s);Entrada caliente (°C);Salida caliente (°C);"
      "Entrada fría (°C);Salida fría (°C)", SIX),
     (COUNTER, "G1, кг/с;G2, кг/с;t1', °C;t1'', °C;t2', °C;t2'', °C", SIX),
-    (COUNTER, "热水流量 (kg/s),冷水流量 (kg/s),热水进口温度 (°C),热水出口温度 (°C),冷水进口温度 (°C),冷水出口温度 (°C)", SIX),
+    (COUNTER, "热水流量 (kg/s),冷水流量 (kg/s),热水进口温度 (°C),热水出口温度 (°C),冷水进口温度 (°C),冷水出口温度 (°C)",
+     SIX),
     (COUNTER, "Primary flow (kg/s),Secondary flow (kg/s),Primary in (°C),Primary out (°C),Secondary in (°C),"
      "Secondary out (°C)", SIX),
     (COUNTER, "Hot side,,,Cold side,,\nFlow (kg/s),Inlet (°C),Outlet (°C),Flow (kg/s),Inlet (°C),Outlet (°C)",
      "m, Ti, To, ma, Tai, Tao"),
-    (COUNTER, "cp hot = 4185 J/kgK\ncp cold = 4184 J/kgK\nmh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C),LMTD (K)",
+    (COUNTER, "cp hot = 4185 J/kgK\ncp cold = 4184 J/kgK\nmh (kg/s),"
+     "mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C),LMTD (K)",
      SIX + ", 40"),
     (COUNTER, "F1 (kg/s),F2 (kg/s),T1 (°C),T2 (°C),T3 (°C),T4 (°C)", SIX,
      {"mass_flow": "F1", "mass_flow_annulus": "F2", "T_in": "T1", "T_out": "T2", "T_in_annulus": "T3",
@@ -160,16 +170,21 @@ SHEETS = [
     (COUNTER, "m1 (kg/s),m2 (kg/s),T1_in (°C),T1_out (°C),T2_in (°C),T2_out (°C)", SIX),
     (COUNTER, "m_t (kg/s),m_s (kg/s),T_t_in (°C),T_t_out (°C),T_s_in (°C),T_s_out (°C)", SIX),
     (COUNTER, "m_i (kg/s),m_a (kg/s),Ti_in (°C),Ti_out (°C),Ta_in (°C),Ta_out (°C)", SIX),
-    (COUNTER, "Product flow (kg/s),Service flow (kg/s),Product in (°C),Product out (°C),Service in (°C),Service out (°C)", SIX),
+    (COUNTER, "Product flow (kg/s),Service flow (kg/s),Product in (°C),"
+     "Product out (°C),Service in (°C),Service out (°C)", SIX),
     (COUNTER, "Massenstrom Innenrohr (kg/s);Massenstrom Ringspalt (kg/s);Innenrohr ein (°C);Innenrohr aus (°C);"
      "Ringspalt ein (°C);Ringspalt aus (°C)", SIX),
-    (COUNTER, "Inlet,,Outlet,,Flow,\nHot (°C),Cold (°C),Hot (°C),Cold (°C),Hot (kg/s),Cold (kg/s)", "Ti, Tai, To, Tao, m, ma"),
-    (COUNTER, "Cold flow = 0.3 kg/s\nCold inlet = 15 °C\nHot flow (kg/s),Hot in (°C),Hot out (°C),Cold out (°C)", "m, Ti, To, Tao"),
+    (COUNTER, "Inlet,,Outlet,,Flow,\nHot (°C),Cold (°C),Hot (°C),Cold (°C),Hot (kg/s),Cold (kg/s)",
+     "Ti, Tai, To, Tao, m, ma"),
+    (COUNTER, "Cold flow = 0.3 kg/s\nCold inlet = 15 °C\nHot flow (kg/s),Hot in (°C),Hot out (°C),Cold out (°C)",
+     "m, Ti, To, Tao"),
     (COUNTER, "Hot flow (kg/s),Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C)", "m, Ti, To, Tai, Tao"),
-    (PARALLEL, "Co-current run\nHot flow (kg/s),Cold flow (kg/s),Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C)", SIX),
+    (PARALLEL, "Co-current run\nHot flow (kg/s),Cold flow (kg/s),Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C)",
+     SIX),
     (PARALLEL, "Flow arrangement: parallel\nmh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C)", SIX),
     (PARALLEL, "mh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C)", SIX, {"rig": "parallel-flow"}),
-    (COLD_INSIDE, "Tube side flow (kg/s),Shell side flow (kg/s),Tube in (°C),Tube out (°C),Shell in (°C),Shell out (°C)", SIX),
+    (COLD_INSIDE, "Tube side flow (kg/s),Shell side flow (kg/s),"
+     "Tube in (°C),Tube out (°C),Shell in (°C),Shell out (°C)", SIX),
     (COLD_INSIDE, "Inner flow (kg/s),Outer flow (kg/s),Inner in (°C),Inner out (°C),Outer in (°C),Outer out (°C)", SIX),
     (COLD_INSIDE, "Hot water in the annulus\nmc (kg/s),mh (kg/s),Tci (°C),Tco (°C),Thi (°C),Tho (°C)", SIX),
     (COLD_INSIDE, "mc (kg/s),mh (kg/s),Tci (°C),Tco (°C),Thi (°C),Tho (°C)", SIX, {"tube_side": "cold"}),

@@ -107,8 +107,9 @@ def stations(positions):
 
 @pytest.mark.parametrize(
     ("header", "formula"),
-    [("x (m)", "x"), ("Axial position (mm)", "1e3 * x"), ("z [cm]", "100 * x"), ("x/D", f"x / {D}"), ("x/L", f"x / {L}"),
-     ("Distance from inlet (in)", "x / 0.0254"), ("Messstelle (mm)", "1e3 * x"), ("Thermocouple location (m)", "x")],
+    [("x (m)", "x"), ("Axial position (mm)", "1e3 * x"), ("z [cm]", "100 * x"), ("x/D", f"x / {D}"),
+     ("x/L", f"x / {L}"), ("Distance from inlet (in)", "x / 0.0254"), ("Messstelle (mm)", "1e3 * x"),
+     ("Thermocouple location (m)", "x")],
 )  # fmt: skip
 def test_a_station_has_its_local_bulk_temperature_and_properties(header, formula):
     truth = stations([0.15, 0.75, 1.35])
@@ -321,6 +322,14 @@ def test_the_budget_has_each_instruments_share(command):
         ("Air (SLPM),dp (Pa),T (°C)", "300, 700, 20", "T_standard"),
         ("Air flow (kg/s),Pressure (bar),dp (Pa),T (°C)", "0.01, 5, 450, 20", "barg or bara"),
         ("Elevation difference = 1.5 m\nm (kg/s),dp (Pa),T (°C)", "m, dp, T", "Elevation"),
+        ("m (kg/s),p1 (Pa),p2 (Pa),p3 (Pa),T (°C)", "m, 2 * dp, dp, 0, T", "'p3 (Pa)'"),
+        ("m (kg/s),h1 (mm),h2 (mm),h3 (mm),T (°C)", "m, dp / 5, dp / 10, 0, T", "'h3 (mm)'"),
+        (
+            "m (kg/s),T (°C),Q (W),Tw1 (°C),Tw2 (°C),Tw3 (°C),Tw4 (°C)",
+            "m, T, Q, Tw, Tw+1, 21, Tw+2",
+            "'Tw3 (°C)' is far",
+        ),
+        ("Water and glycol\nm (kg/s),dp (Pa),T (°C)", "m, dp, T", "--fluid"),
         ("m (kg/s),dp (kPa),T (°C)", "m, dp / 100, T", "f_darcy is about 10"),
         ("m (kg/s),T (°C),Tw (°C),Q (W)", "m, T, Tw, Q / 1000", "Nu is about 0.00"),
     ],

@@ -62,5 +62,4 @@ def test_a_fit_to_all_rows_is_in_each_rows_uncertainty(rows, columns, options):
     exact = frame(rows())[columns]
     trials = [reduce(noisy(exact, seed, FLOW, KELVIN), **options)["Nu"] for seed in range(120)]
     ratios = reduce(exact, with_errors=True, **options)["u_Nu"] / np.std(trials, axis=0, ddof=1)
-    print(ratios.round(2).tolist())
     assert ratios.mean() == pytest.approx(1, abs=0.15) and list(ratios) == pytest.approx([1] * len(ratios), abs=0.25)

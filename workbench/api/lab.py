@@ -55,7 +55,8 @@ def reduce(
         wilson: Find the tube's Nu from UA by a Wilson plot.
         exponent: Fix the Wilson plot's exponent of Re. By default it is fitted.
         plot: Draw the Wilson plot in this .png, .svg or .pdf file.
-        error: The instruments' standard errors, as in {"dp": "1%", "temperatures": "0.1K"}. `errors` is another name for it.
+        error: The instruments' standard errors, as in {"dp": "1%", "temperatures": "0.1K"}.
+            `errors` is another name for it.
         repeats: Average the rows of one tube that share this column's value.
         unit: Units that the sheet lacks, as in {"dp": "mbar"}.
         ignore: Columns to leave unused.

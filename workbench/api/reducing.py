@@ -93,6 +93,7 @@ def reduce_sheet(
         leave_out=[int(row) for row in rows],
         reads_a_rig=True,
         worded=TEXT_READINGS,
+        is_fluid_given=bool(fluid),
         tube_side=VARIED if wilson else "",
         errors=_as_texts(error),
         repeats=repeats,

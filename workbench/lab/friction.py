@@ -50,7 +50,7 @@ def describe_acceleration(run: Run, log: Log) -> None:
         )
     elif share > MATTERS:
         log.warn(
-            f"The gas speeds up along the tube, which makes up to {share:.0%} of the pressure drop, unless that was "
+            f"The gas speeds up along the tube, which makes up to {share:.1%} of the pressure drop, unless that was "
             "read without heating. The friction factor still includes it. To take it out, give the gas's pressure, "
             "as in --pressure 1atm."
         )

@@ -17,7 +17,7 @@ from .uncertainty import Pooled
 
 HEAT_SOURCES = ("fluid", "heater", "mean")
 SMALL_RISE = 3.0  # K; thermometers that are good to 0.05 K measure it within 2.4%
-ERROR_OF_A_RISE = 0.14  # K, for two thermometers good to 0.1 K, where too few rows show their scatter
+ERROR_OF_A_RISE = 0.07  # K, for two such thermometers, where too few rows show their scatter
 WARNED_IMBALANCE, DOUBTFUL_IMBALANCE = 0.05, 0.15
 STRAY_RISE, STRAY_SHARE = 0.5, 0.25  # a row that is off by both, in K and as a share, has a slip in it
 FEWEST_FOR_SCATTER, FEWEST_FOR_A_TREND = 3, 4
@@ -68,7 +68,7 @@ def choose_heat(run: Run, source: str | None, is_needed: bool, log: Log) -> Bala
             share, pooled = _pooled_share(run, is_small)
             _describe_share(run, is_small, share, pooled is not None, log)
     run = replace(run, from_rise=from_rise).changed({"heat_share": share})
-    _check_balance(run, is_small, source, log)
+    _check_balance(run, is_small, log, is_the_fluids=not source and (pooled is not None or not is_small.any()))
     _check_routes(run, log)
     return Balanced(run, pooled)
 
@@ -84,10 +84,10 @@ def _expected_rise(run: Run) -> np.ndarray:
 
 def _is_rise_small(run: Run) -> np.ndarray:
     expected = _expected_rise(run)
-    is_small = np.fmax(expected, np.abs(run.tube.rise) / 2) < SMALL_RISE
+    is_small = np.fmax(expected, run.tube.change / 2) < SMALL_RISE
     if run.annulus:  # the other stream is no better a guide where its own change is smaller still
-        is_small &= np.abs(run.annulus.rise) > expected
-    return (is_small | np.isnan(run.received)) & np.isfinite(run.supplied)
+        is_small &= run.annulus.change > expected
+    return (is_small | np.isnan(run.tube.change)) & np.isfinite(expected)
 
 
 def _pooled_share(run: Run, is_small: np.ndarray) -> tuple[np.ndarray, Pooled | None]:
@@ -96,7 +96,7 @@ def _pooled_share(run: Run, is_small: np.ndarray) -> tuple[np.ndarray, Pooled | 
     A hotter tube loses more, so the share may fall with the rise, where the rows clearly show that. It is 1 where
     no row has a good rise, and together they show no loss.
     """
-    shares, rise = run.received / run.supplied, np.nan_to_num(_expected_rise(run))
+    shares, rise = balance_results(run)["share_received"], np.nan_to_num(_expected_rise(run))
     is_known = np.isfinite(shares) & (rise > 0)
     if not is_known.any():
         return np.ones(len(rise)), None
@@ -138,20 +138,20 @@ def _describe_share(run: Run, is_small: np.ndarray, share: np.ndarray, is_measur
         log.note(f"{start}: the rows show no loss beyond their scatter.")
 
 
-def _check_balance(run: Run, is_small: np.ndarray, source: str | None, log: Log) -> None:
+def _check_balance(run: Run, is_small: np.ndarray, log: Log, is_the_fluids: bool) -> None:
     imbalance = balance_results(run)["imbalance_percent"] / 100
-    is_blurred = is_small | (np.abs(run.annulus.rise) < SMALL_RISE if run.annulus else False)
+    is_blurred = is_small | (run.annulus.change < SMALL_RISE if run.annulus else False)
     is_off = np.abs(imbalance) > WARNED_IMBALANCE
     # On a small rise an imbalance may be only the thermometers' noise, which the median leaves out.
     if (is_off & ~is_blurred).any() or abs(typical(imbalance)) > WARNED_IMBALANCE:
         giver, taker = ("the hot stream", "the cold one") if run.annulus else (_supplier(run), "the fluid")
-        cure = "" if source else " The results rest on the heat of the tube's fluid; --heat chooses another."
+        cure = " The results rest on the heat of the tube's fluid; --heat chooses another." * is_the_fluids
         log.warn(
             f"The heat balance is off by over {WARNED_IMBALANCE:.0%} in {log.listed(is_off)}. Typically {taker} takes "
             f"up {1 - typical(imbalance[is_off]):.1%} of the heat from {giver}. Check the insulation, the flow meter "
             f"and the thermometers.{cure}"
         )
-    smaller_rise = np.fmin(_expected_rise(run), np.abs(run.annulus.rise) if run.annulus else np.inf)
+    smaller_rise = np.fmin(_expected_rise(run), run.annulus.change if run.annulus else np.inf)
     is_doubtful = (np.abs(imbalance) > DOUBTFUL_IMBALANCE) & (np.abs(imbalance) * smaller_rise > STRAY_RISE)
     log.fault(
         is_doubtful, f"the heat from {_supplier(run)} and the fluid's rise differ by over {DOUBTFUL_IMBALANCE:.0%}"
@@ -190,7 +190,7 @@ def _describe_one_side(run: Run, source: str | None, is_needed: bool, log: Log) 
         _check_routes(run, log)
         return
     log.note("The heat input is taken from the rise from T_in to T_out.")
-    if (is_tiny := np.abs(run.tube.rise) < SMALL_RISE / 3).any():
+    if (is_tiny := run.tube.change < SMALL_RISE / 3).any():
         log.warn(
             f"In {log.listed(is_tiny)} the fluid's temperature changes by under {SMALL_RISE / 3:g} K, so an error of "
             "0.1 K moves the heat by over 10%. Give the heater's power too, if the rig has one."

@@ -11,6 +11,13 @@ def electric_route(x: Readings) -> tuple[str, str] | None:
     return next((pair for pair in pairs if x.has(*pair)), None)
 
 
+def _electric_power(x: Readings) -> np.ndarray:
+    if x.has("voltage", "current"):
+        factor = x.get("power_factor")
+        return x["voltage"] * x["current"] * (1 if factor is None else factor)
+    return x["voltage"] ** 2 / x["resistance"] if "voltage" in x else x["current"] ** 2 * x["resistance"]
+
+
 def has_heat_input(x: Readings) -> bool:
     return bool(x.first("Q", "heat_flux", "heat_received") or electric_route(x))
 
@@ -22,9 +29,7 @@ def heat_inputs(x: Readings, heated_area: np.ndarray | None) -> Results:
         routes["heat_flux"] = x["heat_flux"] * heated_area
     routes |= {name: x[name] for name in ("heat_received", "Q") if name in x}
     if pair := electric_route(x):
-        one, other = x[pair[0]], x[pair[1]]
-        power = one * other if pair[1] == "current" else one**2 / other if pair[0] == "voltage" else one**2 * other
-        routes[" and ".join(pair)] = power
+        routes[" and ".join(pair)] = _electric_power(x)
     # Beside the fluid's own rise, a stated flux or Q may have been worked out from it. The heater's power was not.
     is_balanced = x.has("T_in", "T_out") or "dT_fluid" in x
     return dict(reversed(routes.items())) if is_balanced else routes

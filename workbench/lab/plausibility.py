@@ -7,12 +7,16 @@ from ..schema.readings import ANNULUS, READINGS, TEXT_READINGS
 from .readings import Log, Readings, Results, typical
 from .run import POSITIONS, Run
 
-MAY_BE_NEGATIVE = ("Q", "heat_flux", "heat_loss", "heat_received", "pressure", "p_in", "p_out", "head_in", "head_out")
-MAY_BE_NEGATIVE += ("dT_fluid", "dT_wall", "dT_wall_inlet", *POSITIONS)
+MAY_BE_NEGATIVE = (
+    *("Q", "heat_flux", "heat_loss", "heat_received", "pressure", "p_in", "p_out", "head_in", "head_out"),
+    *("dT_fluid", "dT_wall", "dT_wall_inlet", *POSITIONS),
+)
 OF_AN_INSERT = ("p", "e", "delta", "D")  # a plain tube's rows leave these empty, or put 0
 # These change nothing unless others are there too, and then a rig asks for them.
-NEVER_MISSED = ("d_outer", "d_annulus", "wall_thickness", "k_wall", "wall_material", "L", "L_heated", "p_ambient")
-NEVER_MISSED += ("tube_side", "heating", "time", "ks", *OF_AN_INSERT)
+NEVER_MISSED = (
+    *("d_outer", "d_annulus", "wall_thickness", "k_wall", "wall_material", "L", "L_heated", "p_ambient"),
+    *("tube_side", "heating", "time", "ks", *OF_AN_INSERT),
+)
 # Ratios to the plain tube. Inserts reach the last; a sheet that describes none should stay below the middle one.
 LIMITS = {"f_darcy": (0.6, 6.0, 40.0), "Nu": (0.5, 4.0, 12.0)}
 UNITS_TO_CHECK = {"f_darcy": "the pressure drop, the flow, d and L", "Nu": "the heat, the flow, L and the temperatures"}

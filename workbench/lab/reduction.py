@@ -79,7 +79,7 @@ def reduce_readings(dataset: Dataset, choices: Choices) -> Reduction:
         for rows, text in faults[name]:
             log.fault(rows, text)
     _blank_unphysical(results)
-    if np.isnan(results.get("Re", results.get("UA"))).all():
+    if np.isnan(results["Re" if "Re" in results else "UA"]).all():
         raise InputError(f"No row of {dataset.source} can be reduced. Row {dataset.rows[0]}: {log.faults[0]}.")
     _warn_of_rivals(run, choice, results, log)
 
@@ -176,9 +176,10 @@ def _start_run(x: Readings, rig: Rig, wilson: bool, log: Log) -> Run:
     run.fluid.choose_sources(x, temperature, run.tube.pressure, needed, log)
     run = replace(run)  # what it has worked out so far knew no properties
     is_complete = np.all([np.isfinite(getattr(run.properties, name)) for name in needed], axis=0)
-    run.fluid.note_faults(
-        temperature if run.T_bulk is None else np.fmax(run.T_bulk, temperature), run.tube.pressure, is_complete, log
-    )
+    if temperature is not None and run.T_bulk is not None:
+        # A rise that comes from the heat input is unknown in a row with no properties.
+        temperature = np.where(np.isnan(run.T_bulk), temperature, run.T_bulk)
+    run.fluid.note_faults(temperature, run.tube.pressure, is_complete, log)
     if run.annulus and x.first("mass_flow" + ANNULUS, "volume_flow" + ANNULUS):
         outer = run.annulus
         needed = ["heat_capacity"] + ["density"] * ("mass_flow" + ANNULUS not in x)

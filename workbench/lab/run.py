@@ -98,7 +98,7 @@ class Run:
         """The heat that crossed the wall into the fluid, in W."""
         if self.received is None or self.supplied is None:
             return self.supplied if self.received is None else self.received
-        from_supply = self.supplied * self.x["heat_share"]
+        from_supply = self.supplied * self.x.values.get("heat_share", 1.0)
         # A reading that is missing on the side which has no weight must not cost the row its result.
         own = np.where(self.from_rise == 0, 0, self.from_rise * self.received)
         return own + np.where(self.from_rise == 1, 0, (1 - self.from_rise) * from_supply)

@@ -62,6 +62,11 @@ class SheetFluid:
                 [need("the fluid's temperature", "T_fluid")],
             )
         if temperature is not None and (lacking or (gaps and all(map(is_known, filter(None, set(self.names)))))):
+            if x.says("fluid" + self.suffix, "guessed") and not is_known(self.names[0]):
+                raise InputError(
+                    f"The title speaks of {self.names[0]}, whose properties are not known here. Give the fluid's "
+                    f"{_listed(lacking)}, or name it with --fluid."
+                )
             self.borrowed = gaps
             library = self.from_library(temperature, pressure)
             if not self.is_named and _differs(self._own(x, library.density), library):

@@ -84,6 +84,11 @@ class Stream:
         assert self.T_in is not None and self.rise is not None
         return self.T_in, self.T_in + self.rise
 
+    @property
+    def change(self) -> np.ndarray:
+        """The size of the rise or the fall. NaN if the sheet does not give it."""
+        return np.full(self.x.rows, np.nan) if self.rise is None else np.abs(self.rise)
+
     def properties_at(self, temperature: np.ndarray | None) -> RowProperties:
         return self.fluid.properties(self.x, temperature, self.pressure)
 

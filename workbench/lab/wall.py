@@ -123,7 +123,7 @@ def describe_wall(run: Run, h: np.ndarray, log: Log) -> None:
         heating = "passing through the wall" + " (if the tube carries the current, give heating=current)" * bool(
             electric_route(x)
         )
-    conductivity = f" and {typical(wall_conductivity(x)):g} W/mK for its material" * ("k_wall" not in x)
+    conductivity = "" if "k_wall" in x else f" and {_conductivity_of(x['wall_material'][0]):g} W/mK for its material"
     effect = largest(drop * h / run.heat_flux)
     text = (
         f"{name} was corrected by up to {largest(drop):.3g} K to the wetted surface, for heat {heating}{conductivity}."

@@ -298,7 +298,8 @@ def _check_outside(run: Run, has_meter: bool, log: Log) -> None:
         return
     if not has_meter:
         log.warn("The sheet has no flow for the annulus. The Wilson plot takes it to be the same in every row.")
-    if (spread := np.nanmax(run.annulus.T_mean) - np.nanmin(run.annulus.T_mean)) > STEADY_OUTSIDE:
+    temperature = np.mean(run.annulus.ends(), axis=0)
+    if (spread := np.nanmax(temperature) - np.nanmin(temperature)) > STEADY_OUTSIDE:
         log.warn(
             f"The outer stream's mean temperature changes by {spread:.0f} K, so its film is not quite constant, "
             "as the Wilson plot takes it to be."

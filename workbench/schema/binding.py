@@ -30,7 +30,7 @@ def bind(table: Table, wishes: Wishes) -> Dataset:
     groups = [_named_labels(sheet, name, "--group") for name in wishes.group]
     found: dict[str, Any] = {"groups": groups}
     if wishes.reads_a_rig:
-        found |= find_lab_columns(sheet, wishes.errors, wishes.tube_side)._asdict()
+        found |= find_lab_columns(sheet, wishes)._asdict()
     elif wishes.accepts:
         found["inputs"] = find_accepted(sheet, wishes)
     else:

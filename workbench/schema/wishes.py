@@ -35,6 +35,7 @@ class Wishes:
     # For a reduction
     reads_a_rig: bool = False  # find the readings of schema/readings, in SI units
     worded: Collection[str] = ()  # names in `define` whose value may be a word, and not a column
+    is_fluid_given: bool = False  # so the headers and titles need not be searched for it
     tube_side: str = ""  # which of two streams is in the tube, if the sheet does not say
     errors: Mapping[str, str] = field(default_factory=dict)  # of the instruments, such as "0.2%" or "0.1mm"
     repeats: str | None = None

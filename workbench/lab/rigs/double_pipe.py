@@ -58,7 +58,7 @@ def needs(x: Readings) -> list[Need]:
 
 
 def results(run: Run, is_parallel: bool | None) -> Results:
-    assert run.annulus is not None
+    assert run.annulus is not None and run.heat_rate is not None
     parallel = stated_parallel(run.x) if is_parallel is None else is_parallel
     (inlet, outlet), (outer_inlet, outer_outlet) = run.tube.ends(), run.annulus.ends()
     beside_inlet, beside_outlet = (
@@ -67,7 +67,7 @@ def results(run: Run, is_parallel: bool | None) -> Results:
     )
     difference = log_mean(beside_inlet - inlet, beside_outlet - outlet)
     # With no meter on the annulus, its capacity rate is the one that carries the tube's heat.
-    outer_rate = np.abs(run.heat_rate / run.annulus.rise) if run.supplied is None else run.annulus.capacity_rate
+    outer_rate = np.abs(run.heat_rate) / run.annulus.change if run.supplied is None else run.annulus.capacity_rate
     most = np.minimum(run.tube.capacity_rate, outer_rate) * (outer_inlet - inlet)
     found = {"LMTD": np.abs(difference), "UA": run.heat_rate / difference, "effectiveness": run.heat_rate / most}
     if "T_wall" in run.x:
@@ -77,10 +77,11 @@ def results(run: Run, is_parallel: bool | None) -> Results:
 
 def describe(run: Run, found: Results, log: Log) -> None:
     x = run.x
-    has_readings = np.isfinite(sum(x[name] for name in TEMPERATURES) + run.heat_rate)
+    has_readings = np.isfinite(sum(x[name] for name in TEMPERATURES) + found["heat_rate"])
     log.fault(
         has_readings & ~(found["UA"] > 0), "no UA: these four temperatures cannot be, with this direction of flow"
     )
+    found["effectiveness"][~(found["UA"] > 0)] = found["LMTD"][~(found["UA"] > 0)] = np.nan
     warmth = "hot" if typical(x["T_in"] - x["T_in_annulus"]) > 0 else "cold"
     log.note(f"The {warmth} stream is in the inner tube: '{x.headers['T_in']}' is its inlet.")
     if "T_wall" in x:

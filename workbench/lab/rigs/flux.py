@@ -69,7 +69,11 @@ def results(run: Run) -> Results:
 
 def describe(run: Run, found: Results, log: Log) -> None:
     describe_wall(run, found["h"], log)
-    log.fault(found["Nu"] <= 0, "no Nu: the wall's temperature does not match the direction of the heat")
+    is_unheated = run.heat_flux == 0
+    log.fault(is_unheated, "no Nu: there is no heat")
+    log.fault(
+        (found["Nu"] <= 0) & ~is_unheated, "no Nu: the wall's temperature does not match the direction of the heat"
+    )
     if not has_rise(run.x) and "T_fluid" not in run.x and run.tube.rise is not None:
         log.note("The sheet has no outlet temperature, so the fluid's rise was worked out from the heat input.")
     if run.position is not None:

@@ -25,6 +25,8 @@ def evidence(x: Readings) -> Evidence | None:
         return None
     if x.title_cues & {"isothermal", "bath"} or x.says("T_wall", "isothermal"):
         return Evidence(Certainty.SHOWN, "the sheet speaks of steam, a bath or a uniform wall temperature")
+    if "T_out" in x and ((x.values["T_wall"] - x.values["T_in"]) * (x.values["T_wall"] - x.values["T_out"]) < 0).any():
+        return None  # the fluid passes the wall's mean temperature
     wall, excess = x.values["T_wall"], abs(typical(x.values["T_wall"] - x.values["T_in"]))
     is_steady = np.nanmax(wall, initial=0) - np.nanmin(wall, initial=np.inf) < STEADY_WALL * excess
     if not x.says("T_wall", "column") or (is_steady and x.rows >= FEWEST_TO_SEE_IT):

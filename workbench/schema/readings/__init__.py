@@ -4,11 +4,11 @@
 `remarks` adds what the titles say, and `errors` finds the instruments' errors.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from ..dataset import Variable
 from ..sheet import Sheet
+from ..wishes import Wishes
 from .errors import find_errors
 from .naming import as_one_rig, name_readings
 from .remarks import from_remarks
@@ -35,10 +35,10 @@ class LabColumns(NamedTuple):
     title_cues: frozenset[str]
 
 
-def find_lab_columns(sheet: Sheet, errors: Mapping[str, str], tube_side: str) -> LabColumns:
-    headings = name_readings(sheet, tube_side)
+def find_lab_columns(sheet: Sheet, wishes: Wishes) -> LabColumns:
+    headings = name_readings(sheet, wishes.tube_side)
     readings = find_readings(sheet, headings)
-    readings |= from_remarks(sheet, headings, readings)
-    found = find_errors(sheet, readings, errors)
+    readings |= from_remarks(sheet, headings, readings, wishes.is_fluid_given)
+    found = find_errors(sheet, readings, wishes.errors)
     report_unused(sheet, headings, readings)
     return LabColumns(readings, found, frozenset().union(*map(cues_of, sheet.table.remarks)))

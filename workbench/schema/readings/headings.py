@@ -78,6 +78,8 @@ def _heading(field: Field, is_defined: bool) -> Heading:
         cues, others = _as_a_size(stem, cues, others, field.is_constant)
     if dimension == "Pa":
         cues |= {cue for letter, cue in (("h", "head"), ("p", "pressure")) if letter in others}
+    if dimension == "W" and "p" in others:
+        cues.add("power")
     if dimension == "K" and "p" in others:  # paroi, pared, parete
         others = others - {"p"} | {"w"}
     if dimension in ("m", "Pa") and cues & {"head", "manometer", "pressure"}:
@@ -110,7 +112,7 @@ def _as_a_size(stem: str, cues: set[str], others: set[str], is_constant: bool) -
         subscript = "".join(words).removeprefix("d")
         if subscript in _LETTERS_OF_SIZES:
             return {"diameter", _LETTERS_OF_SIZES[subscript]}, set()
-    if words[:1] == ["h"] and (cues & {"first", "second", "inlet", "outlet"} or others & {"a", "b"}):
+    if words[:1] == ["h"] and (cues & {"first", "second", "inlet", "outlet"} or others & set("ab3456789")):
         return cues | {"head"}, others
     return cues, others
 

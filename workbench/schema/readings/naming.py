@@ -32,6 +32,7 @@ def name_readings(sheet: Sheet, tube_side: str) -> dict[Field, Heading]:
     for heading in headings:
         _name_by_rule(heading)
     _settle_diameters(sheet, headings)
+    _drop_further_taps(headings)
     _drop_the_steam(headings)
     if streams := name_temperatures(sheet, headings):
         stated = [str(heading.field.column.cells[0]) for heading in headings if heading.reading == "tube_side"]
@@ -95,6 +96,14 @@ def _settle_diameters(sheet: Sheet, headings: list[Heading]) -> None:
         )
         if not is_jacket and found["d"].has("inner") and not found["d"].has("tube", "inner_pipe"):
             found["d"].reading, found["d_outer"].reading = "d_core", "d_annulus"
+
+
+def _drop_further_taps(headings: list[Heading]) -> None:
+    """Beside p1 and p2, p3 is a third tap. It is left unused, with a warning, as L could end at either."""
+    if any(heading.reading == "p_out" for heading in headings):
+        for heading in headings:
+            if heading.reading == "pressure" and any(word.isdigit() for word in heading.others):
+                heading.reading = None
 
 
 def _drop_the_steam(headings: list[Heading]) -> None:

@@ -12,6 +12,7 @@ from ..units import convert
 from .headings import Heading
 from .vocabulary import ANNULUS, FLOWS, cues_of, fluids_in
 
+BATH_LIQUIDS = ("water", "oil", "glycol")
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _POSITIONS = {
     "x_d": re.compile(rf"(?i)\b[xz] ?/ ?dh? ?[=:]? ?{_NUMBER}()"),
@@ -21,14 +22,22 @@ _POSITIONS = {
 
 
 def from_remarks(
-    sheet: Sheet, headings: Mapping[Field, Heading], readings: Mapping[str, Variable]
+    sheet: Sheet, headings: Mapping[Field, Heading], readings: Mapping[str, Variable], is_fluid_given: bool
 ) -> dict[str, Variable]:
     """The readings that have no column or constant of their own."""
     found = {}
     for suffix in ("", ANNULUS):
-        if "fluid" + suffix not in readings and (fluid := _fluid_in_headers(sheet, headings, suffix)):
+        if (
+            "fluid" + suffix not in readings
+            and (suffix or not is_fluid_given)
+            and (fluid := _fluid_in_headers(sheet, headings, suffix))
+        ):
             found["fluid" + suffix] = fluid
-    if not ({"fluid", "T_in" + ANNULUS} & {*readings, *found}) and (fluid := _fluid_in_title(sheet, readings)):
+    if (
+        not is_fluid_given
+        and not ({"fluid", "T_in" + ANNULUS} & {*readings, *found})
+        and (fluid := _fluid_in_title(sheet, readings))
+    ):
         found["fluid"] = fluid
     arrangements = {cue for remark in sheet.table.remarks for cue in cues_of(remark) & {"counterflow", "parallel"}}
     if "arrangement" not in readings and "T_in" + ANNULUS in readings and len(arrangements) == 1:
@@ -56,9 +65,12 @@ def _fluid_in_headers(sheet: Sheet, headings: Mapping[Field, Heading], suffix: s
 
 def _fluid_in_title(sheet: Sheet, readings: Mapping[str, Variable]) -> Variable | None:
     """The one fluid that the titles name, apart from a bath's or a manometer's. A normal flow is of a gas."""
-    lines = [cues_of(remark) for remark in sheet.table.remarks]
-    lines = [cues for cues in lines if not cues & {"manometer", "ambient"}]
-    named = {fluid for cues in lines for fluid in fluids_in(cues)} - {"mercury"}
+    named = set()
+    for cues in map(cues_of, sheet.table.remarks):
+        if not cues & {"manometer", "ambient"}:
+            named |= set(fluids_in(cues)) - {"mercury", *(BATH_LIQUIDS if "bath" in cues else ())}
+    if len(named) > 1 and "density" not in readings:
+        sheet.warn(f"The sheet speaks of {' and '.join(sorted(named))}, but does not say which flows. Give --fluid.")
     if len(named) == 1 and named != {"water"}:
         fluid, source = named.pop(), "the title"
     elif "volume_flow" in readings and readings["volume_flow"].cues & {"normal", "standard"}:

@@ -7,7 +7,7 @@ import numpy as np
 from ...physics import InputError, unknown
 from ...tables.grid import list_rows
 from ..dataset import Variable
-from ..glossary import GEOMETRY, WORDS, words_of
+from ..glossary import GEOMETRY, QUANTITIES, WORDS, words_of
 from ..naming.columns import Field
 from ..naming.headers import split_remarks
 from ..naming.identify import Match, identify
@@ -21,6 +21,7 @@ LARGEST_BARE_SIZE = 1.0  # metres; a larger diameter with no unit is surely in m
 SMALL_SIZES = ("d", "Dh", "p", "e", "delta", "d_outer", "d_annulus", "d_core", "wall_thickness", "width", "height")
 LOWEST_BARE_KELVIN = 200.0
 GAUGES_AGREE, THERMOMETERS_AGREE = 0.03, 1.0  # a share, and kelvin
+FEWEST_TO_SPOT_A_STRAY, STRAY_SPREADS, STRAY_KELVINS = 4, 3.0, 3.0  # a stray is beyond both, from the others
 WALLS = ("T_wall", "dT_wall", "dT_wall_inlet", "T_bath")
 # Where a sheet has any of the second, it has no need of the first, and no doubt about that should stop it.
 INSTEAD_OF = {
@@ -28,6 +29,8 @@ INSTEAD_OF = {
     "head_in": ("dp", "head_loss"),
     "head_out": ("dp", "head_loss"),
     "Dh": ("d",),
+    "width": ("d",),
+    "height": ("d",),
     "specific_gravity": ("density",),
     "kinematic_viscosity": ("viscosity",),
     "mass_flux": FLOWS,
@@ -37,9 +40,12 @@ INSTEAD_OF = {
     "dT_wall_inlet": ("T_wall", "dT_wall"),
     "wall_material": ("k_wall",),
 }
+ONLY_TOGETHER = {"width": "height", "height": "width", "head_in": "head_out", "head_out": "head_in"}
+ONLY_IF_CLEAR = ("pressure", "p_ambient", "delta", "D")  # one column with a unit; otherwise they are reported as unused
+NEVER_READ = ("dp" + ANNULUS, "velocity" + ANNULUS)
 OFTEN_READ_TWICE = ("dp", "head_loss", "mass_flow", "volume_flow", "T_wall")
 ALONG_THE_WALL = ("T_wall", "dT_wall", "dT_wall_inlet", "x", "x_d", "x_L")  # several of these are averaged
-HEAT_INPUTS = ("Q", "heat_flux", "voltage", "current", "resistance", "heat_loss", "heat_received")
+HEAT_INPUTS = ("Q", "heat_flux", "voltage", "current", "resistance", "power_factor", "heat_loss", "heat_received")
 ONLY_FOR_A_WALL = ("L_heated", "heated_area", "heated_perimeter", "x", "x_d", "x_L", "k_wall", "wall_material")
 # A column in one of these units is a reading of the rig, unless it is a record of the room or a worked result.
 TELLING_UNITS = ("K", "Pa", "kg/s", "m3/s", "m/s", "W", "W/m2", "V", "A", "kg/m3", "Pa s", "m2/s", "J/(kg K)", "W/mK")
@@ -50,8 +56,9 @@ def find_readings(sheet: Sheet, headings: Mapping[Field, Heading]) -> dict[str, 
         if field.written in sheet.defined and field.quantity not in READINGS and not field.meaning.role:
             raise unknown("quantity", field.written, READINGS)
     readings: dict[str, Variable] = {}
+    present = {field.quantity or "" for field in headings}
     for name in READINGS:
-        if _is_of_use(sheet, name, readings) and (fields := _instruments(sheet, name, list(headings))):
+        if _is_of_use(sheet, name, present, readings) and (fields := _instruments(sheet, name, list(headings))):
             readings[name] = _reading(sheet, name, [headings[field] for field in fields])
     return readings
 
@@ -68,31 +75,29 @@ def _has(sheet: Sheet, *names: str) -> bool:
     return all(sheet.of_quantity([name]) for name in names)
 
 
-def _is_of_use(sheet: Sheet, name: str, readings: Mapping[str, Variable]) -> bool:
+def _is_of_use(sheet: Sheet, name: str, present: set[str], readings: Mapping[str, Variable]) -> bool:
     """A column that the reduction would not use must not stop it by being unclear."""
-    has_wall, has_annulus = bool(sheet.of_quantity(WALLS)), _has(sheet, "T_in" + ANNULUS)
-    fields = sheet.of_quantity([name])
+    fields = sheet.of_quantity([name]) if name in present else []
     if fields and fields[0].meaning.match == Match.DEFINED:
         return True
-    if any(other in readings for other in INSTEAD_OF.get(name, ())):
+    if any(other in readings for other in INSTEAD_OF.get(name, ())) or name in NEVER_READ:
         return False
+    has_wall, has_annulus = not present.isdisjoint(WALLS), "T_in" + ANNULUS in present
+    has_ends = present >= {"T_in", "T_out"}
     if name in HEAT_INPUTS:
-        return not has_annulus and (has_wall or _has(sheet, "T_in", "T_out"))
+        return not has_annulus and (has_wall or has_ends)
     if name in ONLY_FOR_A_WALL:
         return has_wall or has_annulus
-    if name in ("pressure", "p_ambient", "delta", "D") or (name in ("p_in", "p_out") and "dp" in readings):
+    if name == "time":
+        return "collected_volume" in readings or "collected_mass" in readings
+    if name in ONLY_TOGETHER:
+        return ONLY_TOGETHER[name] in present
+    if name == "dT_fluid":
+        return not has_ends
+    is_spare = (name in ("p_in", "p_out") and "dp" in readings) or (name == "velocity" and set(FLOWS) & set(readings))
+    if is_spare or name in ONLY_IF_CLEAR:
         return len(fields) == 1 and bool(fields[0].unit) and fields[0].numbers.is_numeric
-    needs = {
-        "width": _has(sheet, "height") and "d" not in readings,
-        "height": _has(sheet, "width") and "d" not in readings,
-        "head_in": _has(sheet, "head_out"),
-        "head_out": _has(sheet, "head_in"),
-        "time": "collected_volume" in readings or "collected_mass" in readings,
-        "dT_fluid": not _has(sheet, "T_in", "T_out"),
-        # Beside a flow rate, a velocity is only a check.
-        "velocity": not {"mass_flow", "volume_flow"} & readings.keys() or [bool(f.unit) for f in fields] == [True],
-    }
-    return needs.get(name, name not in ("dp" + ANNULUS, "velocity" + ANNULUS))
+    return True
 
 
 def _instruments(sheet: Sheet, name: str, filled: list[Field]) -> list[Field]:
@@ -123,7 +128,7 @@ def _refuse_to_overlook(sheet: Sheet, name: str, fields: list[Field]) -> None:
                 f"In {sheet.source}, the power of ten in '{field.header}' could multiply or divide. "
                 f"Write it as part of the unit, as in (10^-3 {si}), or give the plain values."
             )
-        is_unread = si and not field.quantity and len(field.split.stem) > 1 and name not in ("delta", "D")
+        is_unread = si and name in QUANTITIES and not field.quantity and len(field.split.stem) > 1
         if is_unread and identify(field.split.stem, Clues()).quantity == name:
             if not field.is_constant:
                 sheet.numbers(field)  # text is refused
@@ -193,10 +198,8 @@ def _combined(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) 
     are_unlike = any(field.meaning.is_reference and not is_temperature for field in fields)
     if name in ALONG_THE_WALL or fields[0].meaning.match == Match.DEFINED:
         sheet.note(f"{name} is the mean of {headers}. To use others, name them as in {name}=A,B.")
-        counts = read.count(axis=0)
-        if name in ALONG_THE_WALL and (is_short := (counts > 0) & (counts < counts.max())).any():
-            rows = list_rows(sheet.table.row_numbers[is_short])
-            sheet.warn(f"In {rows}, {name} is the mean of fewer thermocouples, which shifts it if they differ.")
+        if name in WALLS:
+            _check_thermocouples(sheet, name, fields, gauges)
     elif differs.any() or are_unlike:
         rows = f" They differ in {list_rows(sheet.table.row_numbers[differs])}." if differs.any() else ""
         raise InputError(f"{sheet.ambiguity(fields, name)}{rows} To average them, name them as in {name}=A,B.")
@@ -204,6 +207,24 @@ def _combined(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) 
         both = ", and their mean where both have one" if (read.count(axis=0) > 1).any() else ""
         sheet.note(f"{name} is taken from whichever of {headers} has a reading{both}.")
     return mean
+
+
+def _check_thermocouples(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) -> None:
+    """One that is missing, loose or broken shifts the wall's mean."""
+    counts = np.isfinite(gauges).sum(axis=0)
+    if (is_short := (counts > 0) & (counts < counts.max())).any():
+        rows = list_rows(sheet.table.row_numbers[is_short])
+        sheet.warn(f"In {rows}, {name} is the mean of fewer thermocouples, which shifts it if they differ.")
+    for position, field in enumerate(fields if len(fields) >= FEWEST_TO_SPOT_A_STRAY else ()):
+        others = np.delete(gauges, position, axis=0)
+        low, high = others.min(axis=0), others.max(axis=0)
+        margin = np.maximum(STRAY_SPREADS * (high - low), STRAY_KELVINS)
+        if (is_stray := (gauges[position] < low - margin) | (gauges[position] > high + margin)).any():
+            rows = list_rows(sheet.table.row_numbers[is_stray])
+            sheet.warn(
+                f"In {rows}, '{field.header}' is far from the wall's other thermocouples, and is in their mean. "
+                "If it is faulty, leave it out with --ignore."
+            )
 
 
 def report_unused(sheet: Sheet, headings: Mapping[Field, Heading], readings: Mapping[str, Variable]) -> None:
@@ -233,10 +254,11 @@ def _may_matter(heading: Heading, readings: Mapping[str, Variable]) -> bool:
     is_nominal = field.is_constant and name in readings  # the column, or the user's value, is the better one
     is_worked = heading.has("computed", "difference") and heading.dimension == "K" and not name
     is_worked = is_worked or (heading.dimension == "W" and "T_in" + ANNULUS in readings)
+    if name in ("width", "height"):
+        return heading.has("duct")
     if is_spare or is_nominal or is_worked or heading.has("ambient") or field.is_of("surroundings"):
         return False
     if name in ("k_wall", "L_heated"):  # without a wall's temperature they change nothing
         return False
-    is_duct = name in ("width", "height") and heading.has("duct")
     is_head = heading.dimension == "m" and heading.has("head", "manometer", "position", "elevation") and name != "x"
-    return heading.dimension in TELLING_UNITS or is_duct or is_head or (name == "x" and "T_wall" in readings)
+    return heading.dimension in TELLING_UNITS or is_head or (name == "x" and "T_wall" in readings)
