@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 
 from .expression import Expr, constant
 from .parsing import quote
-from .symbols import mathml_symbol
+from .symbols import mathml_symbol, symbol_parts
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 DIGITS = 7
@@ -22,6 +22,7 @@ class Notation(NamedTuple):
     templates: dict[str, str]
     stacks: bool  # fractions and exponents need no brackets
     relations: Mapping[str, str] = {}
+    nests: bool = True  # a fraction is stacked even inside another, or inside an exponent
 
 
 def as_fraction(value: float) -> tuple[int, int] | None:
@@ -45,12 +46,13 @@ def _signed(expr: Expr) -> tuple[bool, Expr]:
     return False, expr
 
 
-def _write(expr: Expr, notation: Notation) -> tuple[str, int]:
-    """The expression and how tightly it binds."""
+def _write(expr: Expr, notation: Notation, is_cramped: bool = False) -> tuple[str, int]:
+    """The expression and how tightly it binds. `is_cramped` within a fraction or an exponent."""
     templates = notation.templates
 
     def part(inner: Expr, needed: int = SUM) -> str:
-        text, binding = _write(inner, notation)
+        is_inside = expr.op == "div" or (expr.op == "pow" and inner is not expr.args[0])
+        text, binding = _write(inner, notation, is_cramped or is_inside)
         return text if binding >= needed else templates["group"].format(text)
 
     negative, rest = _signed(expr)
@@ -70,6 +72,8 @@ def _write(expr: Expr, notation: Notation) -> tuple[str, int]:
     if expr.op == "mul":
         digits_meet = last.op == "const" or (last.args and last.args[0].op == "const" and last.op in ("mul", "pow"))
         return templates["times" if digits_meet else "mul"].format(part(first, PRODUCT), part(last, PRODUCT)), PRODUCT
+    if expr.op == "div" and is_cramped and not notation.nests:
+        return templates["slash"].format(part(first, PRODUCT), part(last, POWER)), SUM
     if expr.op == "div" and notation.stacks:
         return templates["div"].format(part(first), part(last)), PRODUCT
     if expr.op == "div":
@@ -111,6 +115,7 @@ _LATEX_SPECIALS = {char: "\\" + char for char in "&%$#_{}"} | {
     "\n": " ",
     "\r": " ",
 }
+_LETTERS = {"α": r"\alpha", "γ": r"\gamma", "δ": r"\delta", "Δp": r"\Delta p", "ṁ": r"\dot{m}"}
 _RATIOS = {"p_d": "p/d", "e_d": "e/d", "ks_d": "k_s/d"}
 
 
@@ -125,6 +130,18 @@ def _latex_name(name: str) -> str:
         stem = match[1] if len(match[1]) == 1 else rf"\mathrm{{{match[1]}}}"
         return stem + (rf"_{{\mathrm{{{match[2]}}}}}" if match[2] else "")
     return rf"\mbox{{{latex_text(name)}}}"
+
+
+def _latex_symbol(spelling: str) -> str:
+    terms = [
+        _latex_stem(stem) + (rf"_{{\mathrm{{{latex_text(low)}}}}}" if low else "")
+        for stem, low in symbol_parts(spelling)
+    ]
+    return terms[0] if len(terms) == 1 else f"({'/'.join(terms)})"
+
+
+def _latex_stem(stem: str) -> str:
+    return _LETTERS.get(stem) or (stem if len(stem) == 1 else rf"\mathrm{{{latex_text(stem)}}}")
 
 
 def _scientific(plain: str, scaled: str) -> Callable[[str], str]:
@@ -158,7 +175,11 @@ _MATHML = Notation(
     pi="<mi>π</mi>",
     templates={
         **{"add": f"{{}}{_PLUS}{{}}", "sub": f"{{}}{_MINUS}{{}}", "times": f"{{}}{_DOT}{{}}", "mul": f"{{}}{_GAP}{{}}"},
-        **{"slash": "{}<mo>/</mo>{}", "neg": '<mo form="prefix">−</mo>{}', "where": "<mi>if</mi>" + _BRACKETED},
+        **{
+            "slash": '{}<mo lspace="0" rspace="0">/</mo>{}',
+            "neg": '<mo form="prefix">−</mo>{}',
+            "where": "<mi>if</mi>" + _BRACKETED,
+        },
         "div": "<mfrac><mrow>{}</mrow><mrow>{}</mrow></mfrac>",
         "pow": "<msup><mrow>{}</mrow><mrow>{}</mrow></msup>",
         **{"group": _BRACKETED, "sqrt": "<msqrt>{}</msqrt>", "log": "<mi>ln</mi>" + _BRACKETED},
@@ -166,6 +187,7 @@ _MATHML = Notation(
     },
     stacks=True,
     relations={"lt": "<mo>&lt;</mo>", "le": "<mo>≤</mo>", "eq": "<mo>=</mo>"},
+    nests=False,
 )
 
 
@@ -173,17 +195,17 @@ def to_text(expr: Expr) -> str:
     return _write(expr, _TEXT)[0]
 
 
-def to_latex(expr: Expr) -> str:
-    return _write(expr, _LATEX)[0]
+def to_latex(expr: Expr, spellings: Mapping[str, str] | None = None) -> str:
+    """`spellings` gives names their symbols, such as "p/d" or "Re_CL". See `symbols.spellings_of`."""
+    return _write(expr, _with_symbols(_LATEX, _latex_symbol, spellings or {}))[0]
 
 
 def to_mathml(expr: Expr, spellings: Mapping[str, str] | None = None) -> str:
-    """`spellings` gives names their symbols, such as "p/d" or "Re_CL"."""
+    return _write(expr, _with_symbols(_MATHML, mathml_symbol, spellings or {}))[0]
 
-    def symbol(name: str) -> str:
-        return mathml_symbol(spellings[name]) if spellings and name in spellings else _MATHML.name(name)
 
-    return _write(expr, _MATHML._replace(name=symbol))[0]
+def _with_symbols(notation: Notation, typeset: Callable[[str], str], spellings: Mapping[str, str]) -> Notation:
+    return notation._replace(name=lambda name: typeset(spellings[name]) if name in spellings else notation.name(name))
 
 
 def mathml_pieces(mathml: str) -> list[str]:

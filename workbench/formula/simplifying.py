@@ -37,6 +37,8 @@ def simplified(expr: Expr, points: Points) -> Expr:
             shorter = _without_identity(_taken_branch(node, [values[arg] for arg in node.args]))
         if shorter not in values:
             values[shorter] = _value(shorter, values, points)
+        if _has_cancelled(shorter, values):
+            return simplify(constant(np.ravel(values[shorter])[0]))
         if shorter.args and not shorter.label:
             shorter.label = node.label
         return shorter
@@ -48,6 +50,15 @@ def _value(node: Expr, values: Mapping[Expr, Any], points: Points) -> Any:
     if node.args:
         return STEPS[node.op](*(values[arg] for arg in node.args))
     return node.value if node.op == "const" else points[node.value]
+
+
+def _has_cancelled(node: Expr, values: Mapping[Expr, Any]) -> bool:
+    """Whether a quotient is the same at every point although its terms are not, as 1.1 x / x is."""
+
+    def varies(each: Expr) -> bool:
+        return not np.ptp(values[each]) <= 1e-12 * np.max(np.abs(values[each]))
+
+    return node.op == "div" and not varies(node) and all(map(varies, node.args))
 
 
 def _taken_branch(node: Expr, arguments: list[Any]) -> Expr:

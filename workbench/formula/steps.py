@@ -22,16 +22,17 @@ class Step(NamedTuple):
 
 def labelled_like(expr: Expr, originals: Iterable[Expr]) -> Expr:
     """A stored formula with the labels of the traced code that it came from, even if constants were refitted since."""
-    expr, originals = folded(expr), [folded(original) for original in originals]
-    for with_numbers in (True, False):
-        labels: dict[int, set[Label]] = {}
-        for original in originals:
-            for node, fingerprint in _fingerprints(original, with_numbers).items():
-                if node.label:
-                    labels.setdefault(fingerprint, set()).add(node.label)
-        for node, fingerprint in _fingerprints(expr, with_numbers).items():
-            if node.args and not node.label and len(labels.get(fingerprint, ())) == 1:
-                (node.label,) = labels[fingerprint]
+    expr = folded(expr)
+    by_shape = {shape: node for node, shape in reversed(_fingerprints(expr, with_numbers=False).items())}
+    for original in map(folded, originals):
+        twin = by_shape.get(_fingerprints(original, with_numbers=False)[original])
+        pairs, seen = [(twin, original)] if twin else [], set()
+        while pairs:
+            node, model = pairs.pop()
+            if node.args and node not in seen:
+                seen.add(node)
+                node.label = node.label or model.label
+                pairs += zip(node.args, model.args, strict=True)
     return expr
 
 
@@ -53,7 +54,7 @@ def in_steps(expr: Expr, name: str, taken: Collection[str]) -> list[Step]:
     written: dict[int, Expr] = {}
 
     def set_apart(part: Expr, label: Label | None = None) -> Expr:
-        parts.append((label or Label("A", ""), part))
+        parts.append((label or _label_for(part), part))
         return column(_placeholder(len(parts) - 1))
 
     for fingerprint, node in distinct.items():
@@ -74,6 +75,16 @@ def in_steps(expr: Expr, name: str, taken: Collection[str]) -> list[Step]:
     ]
 
 
+def _label_for(part: Expr) -> Label:
+    """For a part that the code did not name."""
+    held = part
+    while held.op in ("min", "max"):
+        held = held.args[0]
+    if held.op == "input" and held.value.isalpha():
+        return Label(held.value, f"{held.value}, held within the limits of one equation")
+    return Label("A", "")
+
+
 def _placeholder(position: int) -> str:
     return f"\0{position}"  # no column has such a name
 
@@ -91,13 +102,13 @@ def _distinct_names(wanted: list[str], taken: Collection[str]) -> list[str]:
     return names
 
 
-def _width(expr: Expr) -> float:
+def _width(expr: Expr, is_in_fraction: bool = False) -> float:
     """About how many characters wide it is when typeset."""
     if not expr.args:
-        return len(to_text(expr)) if expr.op == "const" else min(len(expr.value) + 1.5, 12)
-    widths = [_width(arg) for arg in expr.args]
+        return len(to_text(expr)) if expr.op == "const" else min(len(expr.value) + 1, 12)
+    widths = [_width(arg, is_in_fraction or expr.op in ("div", "pow")) for arg in expr.args]
     if expr.op == "div":
-        return max(widths) + 1
+        return sum(widths) + 1 if is_in_fraction else max(widths) + 1
     if expr.op == "pow":
         return widths[0] + 0.7 * widths[1] + bool(expr.args[0].args)
     if expr.op in ("add", "sub", "mul", "neg"):

@@ -3,6 +3,8 @@
 Only names that mean the same on every rig are listed. Any other name is shown as it was given.
 """
 
+import re
+from collections.abc import Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -56,6 +58,7 @@ LENGTHS = {
     "delta": "tape thickness",
     "L": "length",
 }
+LONGEST_SYMBOL = 12
 LENGTH_UNITS = ("m", "cm", "mm", "um", "µm", "in", "inch", "ft")
 
 
@@ -64,6 +67,19 @@ def meaning(name: str, unit: str = "") -> str:
     if name in SYMBOLS:
         return SYMBOLS[name].meaning
     return LENGTHS.get(name, "") if unit in LENGTH_UNITS else ""
+
+
+def spellings_of(names: Sequence[str]) -> dict[str, str]:
+    """A symbol for each name. One that is long, or has signs in it, would not read as one symbol, and is numbered."""
+    spellings: dict[str, str] = {}
+    for name in names:
+        symbol = SYMBOLS[name].spelling if name in SYMBOLS else "e_r" if name == "e" else name  # not Euler's number
+        is_clear = name in SYMBOLS or (len(name) <= LONGEST_SYMBOL and re.fullmatch(r"[^\W\d_]\w*", name))
+        if not is_clear or symbol in spellings.values():
+            numbered = (f"x_{number}" for number in range(1, 2 * len(names) + 1))
+            symbol = next(free for free in numbered if free not in names and free not in spellings.values())
+        spellings[name] = symbol
+    return spellings
 
 
 def symbol_parts(spelling: str) -> list[tuple[str, str]]:

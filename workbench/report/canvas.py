@@ -34,7 +34,7 @@ MOST_TICKS = 7
 
 # In inches. A column is as wide as a journal's, and its text can still be read on a phone.
 WIDTH, COLUMN = 8.4, 3.5
-LEFT, BOTTOM, TOP, RIGHT = 0.72, 0.52, 0.32, 0.16
+LEFT, BOTTOM, TOP, RIGHT = 0.78, 0.52, 0.32, 0.16
 
 _LOOK: dict[str, Any] = {
     "font.size": 9,
@@ -115,6 +115,7 @@ class Picture(Figure):
         FigureCanvasAgg(self)  # to measure legends with
         self.cells: list[Cell] = []
         self.legend_cell: Cell | None = None
+        self.remark = ""  # for its caption
 
     def _repr_png_(self) -> bytes:
         """A notebook shows it, though pyplot knows nothing of it."""
@@ -138,7 +139,7 @@ def panels(
         )
         axes = figure.add_axes(inches.transformed(figure.dpi_scale_trans - figure.transFigure).bounds)
         axes.xaxis.set_label_coords(0.5, 0, axes.transAxes + ScaledTranslation(0, -0.28, figure.dpi_scale_trans))
-        axes.yaxis.set_label_coords(0, 0.5, axes.transAxes + ScaledTranslation(-0.52, 0, figure.dpi_scale_trans))
+        axes.yaxis.set_label_coords(0, 0.5, axes.transAxes + ScaledTranslation(-0.59, 0, figure.dpi_scale_trans))
         figure.cells.append(cell)
         grid.append(axes)
     return figure, grid
@@ -158,7 +159,7 @@ def scale(axes: Any, which: str, values: np.ndarray, logarithmic: bool = True) -
         margin = max((high / low) ** 0.06, 1.01)
         low, high = low / margin, high * margin
         getattr(axes, f"set_{which}scale")("log")
-        axis.set_major_locator(FixedLocator(log_ticks(low, high, _room_for_ticks(axes, which, low, high))))
+        axis.set_major_locator(FixedLocator(log_ticks(low, high, _length_in_ems(axes, which), which == "x")))
         axis.set_minor_locator(LogLocator(subs=range(2, 10) if high / low < 1e4 else ()))
         axis.set_minor_formatter(NullFormatter())
     else:
@@ -174,18 +175,13 @@ def _tick_text(value: float) -> str:
     return re.sub(r"e\+?(-?)0*", r"e\1", f"{value:.5g}")
 
 
-def _room_for_ticks(axes: Any, which: str, low: float, high: float) -> float:
-    """The share of an axis that one tick's label takes."""
-    box = axes.get_position().transformed(axes.figure.transFigure - axes.figure.dpi_scale_trans)
-    line = matplotlib.rcParams["font.size"] / 72
-    if which == "y":
-        return 1.5 * line / box.height
-    digits = max(len(_tick_text(float(f"{end:.2g}"))) for end in (low, high))
-    return (0.64 * digits + 0.4) * line / box.width
+def _length_in_ems(axes: Any, which: str) -> float:
+    inches = axes.get_position().transformed(axes.figure.transFigure - axes.figure.dpi_scale_trans)
+    return (inches.width if which == "x" else inches.height) * 72 / matplotlib.rcParams["font.size"]
 
 
-def log_ticks(low: float, high: float, room: float) -> list[float]:
-    """Round numbers for a logarithmic axis: the most that stand at least `room`, a share of the axis, apart."""
+def log_ticks(low: float, high: float, ems: float, is_horizontal: bool) -> list[float]:
+    """Round numbers for a logarithmic axis that is so many font sizes long: the most whose labels have room."""
     span = math.log10(high) - math.log10(low)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     choices = [[10.0**power for power in powers[:: math.ceil(span / 5)]]]
@@ -194,10 +190,13 @@ def log_ticks(low: float, high: float, room: float) -> list[float]:
     if span < 1:
         choices += [list(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high)) for count in (3, 5, 7)]
     choices = [[tick for tick in ticks if low <= tick <= high] for ticks in choices]
-    fitting = [
-        ticks for ticks in choices if len(ticks) <= MOST_TICKS and (np.diff(np.log10(ticks)) >= room * span).all()
-    ]
-    return max(fitting or choices[:1], key=len)
+
+    def has_room(ticks: list[float]) -> bool:
+        sizes = np.array([0.6 * len(_tick_text(tick)) + 0.5 if is_horizontal else 1.5 for tick in ticks])
+        gaps = np.diff(np.log10(ticks)) / span * ems
+        return len(ticks) <= MOST_TICKS and bool(np.all(gaps >= (sizes[1:] + sizes[:-1]) / 2))
+
+    return max(filter(has_room, choices), key=len, default=choices[0])
 
 
 def label(axes: Any, which: str, name: str, unit: str = "", remark: str = "") -> None:

@@ -1,50 +1,54 @@
 """What each input does to the result, with the others held at one tested point."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib.figure import Figure
 
-from ..runtime.space import Input, coordinates
+from ..runtime.space import Input
 from ..study import FitResult
-from .canvas import GREY, ORANGE, panels, scale, top_legend
+from .canvas import GREY, ORANGE, Picture, columns, scale, top_legend
 from .curve_figures import visible_band
-from .fit_figures import MOST_INPUT_PANELS, axis_label, level_axis
+from .fit_figures import MOST_INPUT_PANELS, level_axis, name_axis
+from .series import central_point
 
 STEPS = 60
 MOST_TICKS = 200
 
 
-def central_point(result: FitResult) -> dict[str, Any]:
-    """The inputs of the real row that is nearest to the middle of them all."""
-    problem = result.problem
-    rows = np.flatnonzero(problem.scored | problem.simulated)
-    position = coordinates(problem.sample.inputs, problem.sample.columns)[rows]
-    row = rows[np.linalg.norm(position - np.median(position, axis=0), axis=1).argmin()]
-    return {name: values[row : row + 1].tolist()[0] for name, values in problem.x.items()}
+class Effect(NamedTuple):
+    spec: Input
+    steps: np.ndarray  # over the input's range, or its levels
+    answer: dict[str, Any]
 
 
-def effects(result: FitResult) -> Figure | None:
-    specs = [spec for spec in result.model.fits[0].inputs if len(spec.levels) > 1 or spec.low < spec.high]
-    specs = specs[:MOST_INPUT_PANELS]
-    if len(specs) < 2:  # the curve already shows it
+def effects_at_centre(result: FitResult) -> list[Effect]:
+    """The model's answers as each input that varies in the data moves alone."""
+    found, held = [], central_point(result)
+    for spec in result.model.fits[0].inputs:
+        if len(spec.levels) > 1 or spec.low < spec.high:
+            spacing = np.geomspace if spec.low > 0 else np.linspace
+            steps = np.array(spec.levels, dtype=object) if spec.levels else spacing(spec.low, spec.high, STEPS)
+            found.append(Effect(spec, steps, result.predict(**{**held, spec.name: steps})))
+    return found
+
+
+def effects(result: FitResult) -> Picture | None:
+    shown = effects_at_centre(result)[:MOST_INPUT_PANELS]
+    if len(shown) < 2:  # the curve already shows it
         return None
-    figure, grid = panels(len(specs), 2.5, legend=0.25)
-    held, visible = central_point(result), []
-    for axes, spec in zip(grid, specs, strict=True):
-        visible.append(_draw_effect(axes, result, spec, held))
-    for axes, spec in zip(grid, specs, strict=True):  # one scale, so that the effects can be compared
-        scale(axes, "y", np.concatenate(visible), result.problem.sample.is_log)
-        axes.set(xlabel=axis_label(result, spec.name), ylabel=axis_label(result, result.target))
+    figure, grid = columns(len(shown), 2.5)
+    visible = np.concatenate([_draw_effect(axes, result, effect) for axes, effect in zip(grid, shown, strict=True)])
+    for axes, effect in zip(grid, shown, strict=True):  # one scale, so that the effects can be compared
+        scale(axes, "y", visible, result.problem.sample.is_log)
+        name_axis(axes, "x", result, effect.spec.name)
+        name_axis(axes, "y", result, result.target)
     top_legend(figure)
     return figure
 
 
-def _draw_effect(axes: Any, result: FitResult, spec: Input, held: dict[str, Any]) -> np.ndarray:
+def _draw_effect(axes: Any, result: FitResult, effect: Effect) -> np.ndarray:
     """Gives the values that the axis must hold."""
-    spacing = np.geomspace if spec.low > 0 else np.linspace
-    steps = np.array(spec.levels, dtype=object) if spec.levels else spacing(spec.low, spec.high, STEPS)
-    answer = result.predict(**{**held, spec.name: steps})
+    spec, steps, answer = effect
     value, low, high = (answer[result.target + end] for end in ("", "_low", "_high"))
     if spec.levels:
         axes.vlines(range(len(steps)), low, high, color=ORANGE, alpha=0.16, lw=14)

@@ -3,23 +3,39 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.figure import Figure
 
 from ..models.sample import percent_errors
 from ..study import FitResult
-from .canvas import BLUE, GREY, MOST_POINTS, ORANGE, panels, points, scale, short, top_legend
+from .canvas import BLUE, GREY, MOST_POINTS, ORANGE, Picture, columns, label, points, scale, told_apart, top_legend
 
 MOST_INPUT_PANELS = 12
 
 
-def axis_label(result: FitResult, name: str) -> str:
+def name_axis(axes: Any, which: str, result: FitResult, name: str, remark: str = "") -> None:
     units = {spec.name: spec.unit for spec in result.problem.sample.inputs} | {result.target: result.problem.unit}
-    return short(f"{name} [{units[name]}]" if units[name] else name, 36)
+    label(axes, which, name, units[name], remark)
 
 
-def parity(result: FitResult) -> Figure:
-    figure, (axes,) = panels(1, 4.3, width=4.8)
+def left_out_interval(result: FitResult) -> tuple[np.ndarray, np.ndarray]:
+    """The 90% interval of each row, made without its geometry. These are the intervals that `coverage` counts."""
+    value, half_width = result.winner.judged, result.winner.left_out_half_width
+    if result.problem.sample.is_log:
+        return value / np.exp(half_width), value * np.exp(half_width)
+    return value - half_width, value + half_width
+
+
+def ring_misses(axes: Any, result: FitResult, rows: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
+    """Marks those of `rows`, drawn at x and y, that lie outside their left-out interval."""
+    if result.folds and (missed := ~result.winner.covered[rows]).any():
+        size = 9 if len(rows) < 60 else 5.5
+        look = {"color": "#222222", "fillstyle": "none", "markersize": size, "markeredgewidth": 0.7}
+        axes.plot(x[missed], y[missed], "o", label="outside its interval", **look)
+
+
+def parity(result: FitResult) -> Picture:
+    figure, (axes,) = columns(1, 3.3)
     draw_parity(axes, result)
+    top_legend(figure)
     return figure
 
 
@@ -33,16 +49,15 @@ def draw_parity(axes: Any, result: FitResult) -> None:
         axes.fill_between(line, line * (1 - share), line * (1 + share), color=shade, lw=0, label=f"±{share:.0%}")
     axes.plot(line, line, color=GREY, lw=0.8)
     points(axes, given, predicted, result.problem.origins[rows])
-    label = axis_label(result, result.target)
-    axes.set(xlabel=f"{label}, data", ylabel=f"{label}, {_kind(result)} prediction")
-    axes.legend(loc="upper left")
+    name_axis(axes, "x", result, result.target, "data")
+    name_axis(axes, "y", result, result.target, "predicted" if result.folds else "fitted")
 
 
-def residuals(result: FitResult) -> Figure:
+def residuals(result: FitResult) -> Picture:
     problem, rows = result.problem, _shown_rows(result)
     varying = [spec for spec in problem.sample.inputs if spec.levels or spec.low < spec.high]
     specs = varying[:MOST_INPUT_PANELS] or list(problem.sample.inputs[:1])
-    figure, grid = panels(len(specs), 2.5, legend=0.15)
+    figure, grid = columns(len(specs), 2.5)
     errors = percent_errors(result.winner.judged, problem.sample.y)[rows]
     for axes, spec in zip(grid, specs, strict=True):
         x = problem.x[spec.name][rows]
@@ -54,32 +69,35 @@ def residuals(result: FitResult) -> Figure:
         scale(axes, "y", np.r_[errors, -errors], False)
         axes.axhline(0, color=GREY, lw=0.8)
         points(axes, x, errors, problem.origins[rows])
-        axes.set(xlabel=axis_label(result, spec.name), ylabel=f"{_kind(result)} error, %")
+        ring_misses(axes, result, rows, x, errors)
+        name_axis(axes, "x", result, spec.name)
+        axes.set_ylabel("error of the prediction, %" if result.folds else "error of the fit, %")
     top_legend(figure)
     return figure
 
 
 def level_axis(axes: Any, levels: list[str]) -> None:
-    axes.set_xticks(range(len(levels)), [short(level, 11) for level in levels])
+    """Where their names have no room, the levels are numbered in the order in which the report lists them."""
+    room = 36 // len(levels)
+    texts = told_apart(levels, room) if room >= 7 or max(map(len, levels)) <= room else range(1, len(levels) + 1)
+    step = 1 + len(levels) // 13
+    axes.set_xticks(range(0, len(levels), step), [str(text) for text in texts][::step], fontsize=8)
     axes.set_xlim(-0.5, len(levels) - 0.5)
 
 
-def front(result: FitResult) -> Figure | None:
+def front(result: FitResult) -> Picture | None:
     if len(result.front) < 2:
         return None
-    figure, (axes,) = panels(1, 2.8, width=5.6)
+    figure, (axes,) = columns(1, 2.5)
     complexity, error = np.array([[entry["complexity"], entry["mape"]] for entry in result.front]).T
     axes.plot(complexity, error, "o-", color=BLUE, drawstyle="steps-post", markersize=4)
-    chosen = [entry["chosen"] for entry in result.front]
-    axes.plot(complexity[chosen], error[chosen], "o", color=ORANGE, markersize=11, fillstyle="none", label="chosen")
+    picked = [entry["chosen"] for entry in result.front]
+    ring = {"color": ORANGE, "markersize": 11, "fillstyle": "none"}
+    axes.plot(complexity[picked], error[picked], "o", label="put forward by the search", **ring)
     scale(axes, "y", error)
-    axes.set(xlabel="complexity", ylabel="mean deviation on the fitted rows, %")
-    axes.legend()
+    axes.set(xlabel="complexity", ylabel="error on fitted rows, %")
+    top_legend(figure)
     return figure
-
-
-def _kind(result: FitResult) -> str:
-    return "left-out" if result.folds else "fitted"
 
 
 def _shown_rows(result: FitResult) -> np.ndarray:

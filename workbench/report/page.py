@@ -1,63 +1,173 @@
-"""The HTML report: one file that needs no network and no script."""
+"""The HTML report of a fit or a campaign: one file that needs no network and no script."""
 
-import base64
-from collections import Counter
-from collections.abc import Sequence
-from typing import Any
+import math
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from .. import __version__
-from ..runtime.fitted_output import basis_of
+from ..models.sample import percent_errors
+from ..runtime.space import Input
 from ..study import FitResult
-from . import curve_figures, effect_figures, fit_figures
-from .canvas import ORIGIN_NAMES, drawing, saved
+from ..study.outcome import Outcome
+from . import curve_figures, effect_figures, fit_figures, wording
+from .campaign_view import CampaignView, ShownCorrelation
+from .canvas import Cell, Picture, drawing, saved
+from .equations import Equations, equations, formula_of, traced_outputs
+from .series import central_point, central_row
 from .templates import rendered
 
 EXPLORER = "explorer.html"  # beside the report
-FIGURES = {
+FIGURES: dict[str, Callable[[FitResult], Picture | None]] = {
+    "curves": curve_figures.curves,
     "parity": fit_figures.parity,
     "left-out": curve_figures.left_out,
-    "curves": curve_figures.curves,
-    "effects": effect_figures.effects,
     "residuals": fit_figures.residuals,
+    "effects": effect_figures.effects,
     "front": fit_figures.front,
 }
+OF_A_CAMPAIGN = ("residuals", "effects")  # it has figures of its own, and little time
+POINTS_PER_INCH = 72
+
+
+class Image(NamedTuple):
+    """A figure, with the SVG view box of each part. The page lays the parts out to suit its width."""
+
+    svg: bytes
+    width: float
+    height: float
+    panels: list[str]
+    legend: str | None
+    remark: str
+
+
+class Printed(NamedTuple):
+    """A candidate's formula."""
+
+    outcome: Outcome
+    equations: Equations | None
+    departure: float  # its largest difference from the winner on the rows, in percent
 
 
 def report_files(title: str, results: Sequence[FitResult]) -> dict[str, bytes]:
-    """The report, and each of its figures as SVG and PNG, by file name."""
+    """A fit's report, and each of its figures as SVG and PNG, by file name."""
     files: dict[str, bytes] = {}
     sections = []
-    with drawing():
-        for number, result in enumerate(results, 1):
-            images = {}
-            for name, draw in FIGURES.items():
-                if figure := draw(result):
-                    stem = f"figures/{name}" + (f"-{number}" if len(results) > 1 else "")
-                    files |= saved(figure, stem)
-                    images[name] = "data:image/svg+xml;base64," + base64.b64encode(files[f"{stem}.svg"]).decode()
-            sections.append(_section(result) | {"images": images})
-    page = rendered("report.html", title=title, sections=sections, explorer=EXPLORER, version=__version__)
+    for number, result in enumerate(results, 1):
+        images = _draw(result, FIGURES, "figures/{}" + (f"-{number}" if len(results) > 1 else ""), files)
+        formulas = _printed(result, [result.winner, result.short_formula])
+        sections.append(_section(result) | {"images": images, "formulas": formulas})
+    page = rendered(
+        "fit.html",
+        **_frame(title, results, sections),
+        warnings=wording.for_all_or_named(results, [result.warnings for result in results]),
+        caveats=wording.for_all_or_named(results, [result.score_caveats for result in results]),
+        validations=wording.for_all_or_named(results, [[result.validation] for result in results]),
+        ranges=wording.ranges_in_words(results),
+    )
     return files | {"report.html": page.encode()}
 
 
-def _section(result: FitResult) -> dict[str, Any]:
-    outcomes = [result.winner, result.short_formula, *(result.outcomes[row["model"]] for row in result.leaderboard)]
-    printable = next((outcome for outcome in outcomes if outcome and outcome.formula), None)
-    origins = Counter(result.problem.origins)
+def campaign_page(view: CampaignView, results: Sequence[FitResult]) -> dict[str, bytes]:
+    """A campaign's report, and the figures of its fits' errors, by file name."""
+    files: dict[str, bytes] = {}
+    sections = []
+    for result in results:
+        images = _draw(result, OF_A_CAMPAIGN, f"figures/fit/{{}}-{result.target}", files)
+        sections.append(_section(result) | {"images": images, "formulas": _printed(result, [result.winner])})
+    correlations = [_worked_correlation(correlation, results) for correlation in view.correlations]
+    page = rendered("campaign.html", **_frame(view.title, results, sections), view=view, correlations=correlations)
+    return files | {"report.html": page.encode()}
+
+
+def _frame(title: str, results: Sequence[FitResult], sections: list[dict[str, Any]]) -> dict[str, Any]:
     return {
-        "result": result,
-        "summary": result.to_dict(),
-        "printable": printable,
-        "inputs": result.model.fits[0].inputs,
-        "held": effect_figures.central_point(result),
-        "origins": ", ".join(f"{count} {ORIGIN_NAMES[origin]}" for origin, count in origins.items()),
-        "parts": _published_equations(result),
+        "title": title,
+        "results": results,
+        "sections": sections,
+        "inputs": {name for result in results for name in result.problem.x},
+        "explorer": EXPLORER,
+        "version": __version__,
     }
 
 
-def _published_equations(result: FitResult) -> list[Any]:
-    family = result.model.family
-    is_used = any(outcome.fitted.uses_prior for outcome in result.outcomes.values())
-    if not (family and is_used and result.target in family.outputs):
-        return []
-    return [part for output in sorted(basis_of(result.target)) for part in family.parts.get(output, ())]
+def _section(result: FitResult) -> dict[str, Any]:
+    point = central_point(result)
+    return {
+        "result": result,
+        "summary": result.to_dict(),
+        "candidates": wording.candidates_in_words(result),
+        "rows": wording.rows_in_words(result),
+        "effects": wording.effects_in_words(result),
+        "accuracy": wording.accuracy_in_words(result),
+        "point": point,
+        "answer": {name: values[0] for name, values in result.predict(**_as_rows(point)).items()},
+        "given": float(result.problem.sample.y[central_row(result)]),
+    }
+
+
+def _as_rows(point: dict[str, Any]) -> dict[str, list[Any]]:
+    """As a table of one row, at which a model with no value gives NaN and raises nothing."""
+    return {name: [value] for name, value in point.items()}
+
+
+def _draw(result: FitResult, names: Collection[str], stem: str, files: dict[str, bytes]) -> dict[str, Image]:
+    """The named figures that suit this result. Their files are added to `files`."""
+    images = {}
+    with drawing():
+        for name, draw in FIGURES.items():
+            if name in names and (figure := draw(result)):
+                files |= saved(figure, stem.format(name), dpi=150)
+                images[name] = _image(figure, files[f"{stem.format(name)}.svg"])
+    return images
+
+
+def _image(figure: Picture, svg: bytes) -> Image:
+    width, height = figure.get_size_inches()
+
+    def view_box(cell: Cell) -> str:
+        box = (cell.left, height - cell.bottom - cell.height, cell.width, cell.height)
+        return " ".join(f"{POINTS_PER_INCH * inches:.1f}" for inches in box)
+
+    legend = view_box(figure.legend_cell) if figure.legend_cell else None
+    panels = [view_box(cell) for cell in figure.cells]
+    return Image(svg, POINTS_PER_INCH * width, POINTS_PER_INCH * height, panels, legend, figure.remark)
+
+
+def _printed(result: FitResult, outcomes: Sequence[Outcome | None]) -> list[Printed]:
+    """Each of these candidates that is a formula, once."""
+    printed = []
+    for outcome in {each.name: each for each in outcomes if each and each.is_formula}.values():
+        family = outcome.fitted.family or result.problem.sample.family
+        worked = equations(
+            result.target,
+            formula_of(outcome.fitted.node),
+            unit=result.problem.unit,
+            inputs=result.model.fits[0].inputs,
+            point=central_point(result),
+            originals=traced_outputs(family) if family and outcome.fitted.uses_prior else (),
+        )
+        differences = percent_errors(outcome.in_sample, result.winner.in_sample)[result.problem.scored]
+        printed.append(Printed(outcome, worked, float(np.abs(differences).max())))
+    return printed
+
+
+def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResult]) -> dict[str, Any]:
+    """At the fits' own worked point if it is about the inserts, and else in the middle of its ranges."""
+    inputs = [Input(name, correlation.units.get(name, ""), *ends) for name, ends in correlation.ranges.items()]
+    point: dict[str, Any] = {spec.name: _middle(spec.low, spec.high) for spec in inputs}
+    for name, levels in correlation.levels.items():
+        inputs.append(Input(name, levels=levels))
+        point[name] = levels[0]
+    model_gives = None
+    for result in results if correlation.of == "inserts" else ():
+        if result.target == correlation.name:
+            point |= central_point(result)
+            model_gives = result.predict(**_as_rows(central_point(result)))[result.target][0]
+    worked = equations(correlation.name, correlation.expr, unit="", inputs=inputs, point=point)
+    return {"about": correlation, "equations": worked, "model_gives": model_gives}
+
+
+def _middle(low: float, high: float) -> float:
+    return float(f"{math.sqrt(low * high) if low > 0 else (low + high) / 2:.3g}")
