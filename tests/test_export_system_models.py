@@ -1,5 +1,6 @@
 """The exports for system models, Modelica and EES, whose languages have no NaN."""
 
+import json
 import math
 import re
 from pathlib import Path
@@ -15,6 +16,7 @@ from hypothesis import strategies as st
 import workbench
 from workbench.export.without_nan import as_number, without_nan
 from workbench.formula import apply, column, constant
+from workbench.runtime.fitted_output import SUPPORT
 from workbench.runtime.program import run
 
 pytestmark = pytest.mark.xdist_group("exports")
@@ -78,35 +80,39 @@ def test_a_modelica_package_has_its_files_name(command):
 @needs("omc")
 @pytest.mark.parametrize("name", FORMULAS)
 def test_modelica_agrees(name):
-    """In OpenModelica. Each point prints a line of numbers and texts, or nothing where an assertion fails."""
+    """OpenModelica works out a model's constants as it flattens it, and refuses one in which an assertion fails."""
     model = model_named(name)
     text = workbench.export_model(model, "modelica", "Tube.mo").read_text("utf-8")
     fields = dict(re.findall(r'^    Real (\w+) "(.*)";$', text, re.M))
-    del fields["support"]
-    first = re.search(r"^  function (\w+)", text, re.M)[1]
+    function = re.search(r"^  function (\w+)", text, re.M)[1]
     points = {name: values[:-1] for name, values in points_for(model, 24).items()}  # the last is a NaN
-    expected = model.predict(**points)
-    own = [name for name in points if name in model.inputs_of(model.outputs[0])]
-    words = dict(zip(points, re.findall(r"input Real (\w+)", text.partition("function predict")[2]), strict=False))
-    numbers = [f"Tube.{first}({', '.join(words[name] for name in own)})", *(f"p.{field}" for field in fields)]
-    printed = ' + "|" + '.join(f"String({number}, significantDigits=16)" for number in numbers)
-    arguments = ", ".join(words.values())
-    Path("show.mo").write_text(
-        f"""function show {" ".join(f"input Real {word};" for word in words.values())} output String tw_line;
-        protected Tube.Prediction tw_p; String tw_support; String tw_note;
-        algorithm tw_p := Tube.predict({arguments}); (tw_support, tw_note) := Tube.remarks({arguments});
-        tw_line := {printed.replace("(p.", "(tw_p.")} + "|" + String(tw_p.support) + "|" + tw_support + "|" + tw_note;
-        end show;"""
-    )
-    script = ['loadFile("Tube.mo"); loadFile("show.mo"); print(getErrorString());']
+    expected, first = model.predict(**points), model.outputs[0]
+    script = ['loadFile("Tube.mo");']
     for number, row in enumerate(numbered(model, points)):
-        script.append(f'print("\\nrow {number}|" + show({", ".join(map(repr, row))}) + "\\n");')
+        own = [value for name, value in zip(points, row, strict=True) if name in model.inputs_of(first)]
+        every, own = (", ".join(map(repr, values)) for values in (row, own))
+        constants = f"""constant Tube.Prediction p = Tube.predict({every}); constant Real y = Tube.{function}({own});
+            function note output String text; algorithm (, text) := Tube.remarks({every}); end note;
+            constant String support = Tube.remarks({every}); constant String text = note();"""
+        script.append(f'loadString("model M{number} {constants} end M{number};"); print(instantiateModel(M{number}));')
     Path("drive.mos").write_text("\n".join([*script, "print(getErrorString());"]))
-    done = execute("omc", "drive.mos")
-    found = {int(row): rest.split("|") for row, rest in re.findall(r"^row (\d+)\|(.*)$", done.out, re.M)}
-    assert set(found) == {row for row, support in enumerate(expected["support"]) if support}, done.out[-3000:]
-    for row, (*values, level, support, note) in found.items():
-        keys = [model.outputs[0], *(key.replace('\\"', '"') for key in fields.values())]
-        assert list(map(float, values)) == pytest.approx([expected[key][row] for key in keys], rel=1e-9, abs=1e-12)
-        assert support == expected["support"][row] == ("data", "correlation", "extrapolation")[int(float(level))]
-        assert set(note.split("; ")) == set(expected["note"][row].split("; "))
+    printed = execute("omc", "--alarm=60", "drive.mos").out
+    found = {int(row): body for row, body in re.findall(r"^class M(\d+)$(.*?)^end M", printed, re.M | re.S)}
+    assert set(found) == {row for row, support in enumerate(expected["support"]) if support}, printed[-3000:]
+    for row, body in found.items():
+        numbers = {word: float(value) for word, value in re.findall(r"constant Real (\S+) = ([^ ;]+)", body)}
+        texts = {word: json.loads(value) for word, value in re.findall(r"constant String (\w+) = (.*);", body)}
+        assert SUPPORT[int(numbers.pop("p.support"))] == texts["support"] == expected["support"][row]
+        wanted = {f"p.{word}": expected[key][row] for word, key in fields.items() if word != "support"}
+        assert numbers == pytest.approx(wanted | {"y": expected[first][row]}, rel=1e-9, abs=1e-12)
+        assert set(texts["text"].split("; ")) == set(expected["note"][row].split("; "))
+
+
+@pytest.mark.large
+@needs("omc")
+def test_openmodelica_translates_a_system_that_solves_for_the_flow():
+    workbench.export_model("wire-coil", "modelica", "Coil.mo")
+    system = """model Rig Real Re(start = 1000); Coil.Prediction p = Coil.predict(Re, 1.2, 0.09, 6);
+        equation Coil.Nu(Re, 1.2, 0.09) = 20 + 10 * time; end Rig;"""
+    Path("drive.mos").write_text(f'loadFile("Coil.mo"); loadString("{system}"); translateModel(Rig); getErrorString();')
+    assert execute("omc", "--alarm=60", "drive.mos").out.split() == ["true", "true", "true", '""']

@@ -124,7 +124,8 @@ def _function(
             text = "true" if text == "1.0" else "false"
         if not (before.startswith("assert") and text == "true"):
             lines.append(f"  {before}{text}{after}")
-    return "\n".join([*lines, f"end {name};"])
+    # Inlined, each shared step would be written out wherever it is used, and OpenModelica would never finish.
+    return "\n".join([*lines, "  annotation(Inline = false);", f"end {name};"])
 
 
 def _checks(trace: Trace) -> list[tuple[str, Expr]]:
