@@ -106,8 +106,8 @@ def test_latex_leaves_no_word_of_a_formula_unexplained():
     assert "Here published is" in text_of(workbench.export_model(model_named("formula on a family"), "latex", "a.tex"))
     written_out = workbench.export_model(model_named("rescaled formula"), "latex", "b.tex").read_text("utf-8")
     assert re.search(r"\\mathrm\{Re\}\^\{0\.(69|70)", written_out) and r"\mathrm{prior}" not in written_out
-    with pytest.raises(InputError, match="No formula competed"):
-        workbench.export_model(on_a_fit("blend", "rescaled"), "latex", "c.tex")
+    # A multiple of a blend cannot be printed, so a formula that does without that prior takes its place.
+    assert "does not use the prior" in text_of(workbench.export_model(on_a_fit("blend", "rescaled"), "latex", "c.tex"))
 
 
 @pytest.mark.large
@@ -138,8 +138,10 @@ def test_a_model_that_is_no_formula_gives_its_best_formula_with_both_errors(kind
         for key in ("Nu", "Nu_low", "Nu_high"):
             assert list(sheet[key]) == pytest.approx(formula[key])
         assert "best formula" in sheet.note[0]
-    with pytest.raises(InputError, match="--models power"):
-        workbench.export_model(model_named("signed"), kind, "out")
+    with pytest.raises(InputError, match="--models power"):  # as format 2 has it, where no formula competed
+        workbench.export_model(
+            Model("old", [Fit({**model_named("gp").fits[0].document, "short_formula": None})]), kind, "o"
+        )
 
 
 def test_a_released_folder_gives_its_best_formula_from_its_candidates(command, tmp_path):
