@@ -17,11 +17,12 @@ def wilson_figure(plot: WilsonPlot) -> Figure:
     film = TO_KILOWATTS * plot.film  # with each tube's own C and n in it, so that all tubes lie on one line
     measured, outer = TO_KILOWATTS * plot.resistance, TO_KILOWATTS * np.array(plot.outer_resistances)
     reach = np.array([0, 1.05 * film.max()])
+    intercepts = ["Intercept, K/kW:"]
     for resistance, flow in zip(outer, plot.outer_flows, strict=True):
         lines.plot(reach, resistance + reach, color=GREY, linewidth=0.9)
         lines.plot(0, resistance, "o", color=GREY, markerfacecolor="white", markersize=4, clip_on=False, zorder=4)
-        text = f"{resistance:.3g}" + (f" at {flow:.3g} kg/s" if len(outer) > 1 else " outside the tube")
-        lines.annotate(text, (0, resistance), (6, -3), textcoords="offset points", va="top", color=GREY, fontsize=8)
+        intercepts.append(f"{resistance:.3g}" + f" at {flow:.3g} kg/s" * (len(outer) > 1))
+    lines.text(0.98, 0.03, "\n".join(intercepts), transform=lines.transAxes, ha="right", va="bottom", color=GREY)
     for number, (line, name) in enumerate(zip(plot.lines, names, strict=True)):
         rows = plot.tubes == number
         look = {"color": PALETTE[number % len(PALETTE)], "marker": SHAPES[number % len(SHAPES)], "markersize": 4}

@@ -93,7 +93,11 @@ _LIQUID_COLUMN = re.compile(
 _GAUGE_OR_ABSOLUTE = re.compile(
     r"(?i)^(m?bar|[hkM]?Pa|psi|бар|[кМ]?Па)[ _,(]*(?:g|a|ü|abs|absolute|gauge|gage|rel|изб|абс)\.?\)?$"
 )
-_NORMAL_OR_STANDARD = re.compile(r"^(?:[NnSsн]|std\.? ?)(?=(?:m\^?3|m?[lL]|м3|л) ?/)|(?:(?<=^m3)|(?<=^[lL]))[nN](?=/)")
+_NORMAL_OR_STANDARD = re.compile(
+    r"^(?:[NnSsн]|[Ss]td\.? ?|[Ss]tandard |[Nn]ormal )(?=(?:m\^?3|m?[lL]|м3|л) ?/)"  # Nm3/h
+    r"|(?:(?<=^m3)|(?<=^[lL]))\(?[nN]\)?(?=/)"  # ln/min
+    r"|,? \(?(?:i\. ?N\.|(?:at )?[SN]TP|normal)\)?$"  # m3/h i.N.
+)
 LONGEST = 40
 
 

@@ -18,8 +18,8 @@ _DIMENSIONS = tuple(dict.fromkeys(reading.unit for reading in READINGS.values() 
 _MARKS_OF_UNITS = {
     "gauge": re.compile(r"(?i)(bar|pa|psi|бар|па)[ _,(]*(g|ü|gauge|gage|rel|изб)\.?\)?$"),
     "absolute": re.compile(r"(?i)(bar|pa|psi|бар|па)[ _,(]*(a|abs|absolute|абс)\.?\)?$"),
-    "normal": re.compile(r"(?i)^[nн] ?(m\^?[3³]|l|м[3³]|л)|^(m[3³]|l)n/"),
-    "standard": re.compile(r"(?i)^(s|std\.? ?)(m\^?[3³]|l|cf|cc)"),
+    "normal": re.compile(r"(?i)^([nн]|normal) ?(m\^?[3³]|l|м[3³]|л)|^(m[3³]|l)\(?n\)?/| \(?(i\. ?n\.|[sn]tp|normal)"),
+    "standard": re.compile(r"(?i)^(s|std\.? ?|standard )(m\^?[3³]|l|cf|cc)"),
     "mercury": re.compile(r"(?i)hg|mercury"),
 }
 _LETTERS_OF_SIZES = {"o": "outer", "a": "outer", "e": "outer", "out": "outer", "i": "inner", "in": "inner"}

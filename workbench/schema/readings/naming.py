@@ -65,6 +65,8 @@ def _name_by_rule(heading: Heading) -> None:
         and not heading.has("head")
     ):
         return  # the glossary is sure of it, as of a pitch or a wire's diameter
+    elif heading.reading == "dp" and field.meaning.match >= Match.QUALIFIED and not heading.has("head"):
+        return
     else:
         for rule in RULES:
             dimension = TEXT if rule.reading.holds == TEXT else rule.reading.unit
