@@ -6,7 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from ..data.catalogue import PROBLEMS, locate, read_toml, shipped_names
-from ..study.spec import validated
+from ..data.validating import validated
 
 
 class DesignProblem(BaseModel):
