@@ -41,4 +41,4 @@ def friction_bridge(Re: Values, low: Values, high: Values, below: Curve, above: 
     before = below(np.minimum(Re, low))
     straight = mix(before, above(np.maximum(Re, high)), ramp(Re, low, high))
     joined = np.maximum(straight, before * np.minimum(low / Re, 1.0) ** STEEPEST_FALL)
-    return step("f", "the two regimes, joined by a straight log-log line that falls no faster than Re^-1.5", joined)
+    return step("f", "the two regimes, joined by a straight log-log line", joined)

@@ -32,7 +32,7 @@ def garcia_2005_friction(
 @coil_correlation(
     "garcia-2005",
     output="Nu",
-    source=f"{GARCIA_2005}; above Re = 8000, for p_d 1.17 to 2.68",
+    source=f"{GARCIA_2005}; turbulent flow",
     ranges={"Re": (2000, 90_000), "p_d": RANGES["p_d"], "Pr": (2.5, 170)},
     applies=lambda x: ~(outside(x["Re"], (0, RANGES["Re"][1])) & outside(x["p_d"], TESTED_2005["p_d"])),
     deviation=UNSTATED,
