@@ -13,6 +13,12 @@ def command_line(*words: object) -> str:
     return subprocess.list2cmdline(texts) if os.name == "nt" else shlex.join(texts)
 
 
+def fit_in_flags(options: Mapping[str, Any]) -> bool:
+    """Whether flags can say it all. They part a list at its commas, so only a study file takes a name that has one."""
+    lists = [value for name, value in options.items() if isinstance(value, list | Mapping) and name != "define"]
+    return "caution" not in options and not any("," in str(name) for names in lists for name in names)
+
+
 def as_words(options: Mapping[str, Any]) -> list[str]:
     """The command line's words for a function's keywords. Those of `define` stand alone, as NAME=VALUE."""
     words = [f"{name}={value}" for name, value in options.get("define", {}).items()]

@@ -1,7 +1,7 @@
 """One change on the sheet's page, as a change to the study file's keys."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import deepcopy
 from typing import Any
 
@@ -74,19 +74,23 @@ def _as_kind(options: Options, kind: str, study: Preview) -> Options:
     return kept | ({"kind": CAMPAIGN} if kind == CAMPAIGN else {"target": likely_target(study.sheet)})
 
 
-def columns_named(options: Options, quantity: str) -> list[str]:
-    """The columns that the user has said to be this quantity."""
-    given = str(options.get("define", {}).get(quantity, ""))
-    return [given, *given.split(",")] if quantity in AVERAGED else [given]
+def columns_named(options: Options, quantity: str, study: Preview) -> list[str]:
+    """The keys of the columns that the user has said to be this quantity. A key may hold a comma of its own."""
+    given = options.get("define", {}).get(quantity, "")
+    listed = ",".join(given) if isinstance(given, list) else str(given)
+    keys = [column.key for column in study.columns]
+    return [listed] if listed in keys else [key for key in keys if f",{key}," in f",{listed},"]
+
+
+def _take_back_meaning(options: Options, key: str, names: Iterable[str], study: Preview) -> None:
+    for name in names:
+        if key in (named := columns_named(options, name, study)):
+            options["define"][name] = ",".join(other for other in named if other != key)
 
 
 def _set_meaning(options: Options, key: str, quantity: str, study: Preview) -> None:
-    keys = [column.key for column in study.columns]
     define = options.setdefault("define", {})
-    for name in define:
-        named = columns_named(options, name)
-        if key in named:
-            define[name] = ",".join(other for other in dict.fromkeys(named) if other != key and other in keys)
+    _take_back_meaning(options, key, define, study)
     if quantity in AVERAGED:
         used = [column for column in study.columns if column.key not in options.get("ignore", [])]
         define[quantity] = ",".join(column.key for column in used if column.quantity == quantity or column.key == key)
@@ -121,6 +125,4 @@ def _set_role(options: Options, key: str, role: str, study: Preview) -> None:
         options["uncertainty"] = key
     elif role == UNUSED:
         options["ignore"].append(key)
-        for name in AVERAGED:
-            if key in (named := columns_named(options, name))[1:]:
-                options["define"][name] = ",".join(other for other in named[1:] if other != key)
+        _take_back_meaning(options, key, AVERAGED, study)

@@ -74,13 +74,15 @@ class SheetForm:
         return next((found for found in self.fields() if found.name == name), None)
 
     def show_problem(self, message: str) -> None:
-        """Beside the field that its advice names, if it names one."""
+        """Beside the field that its advice names, or else the one whose text it quotes."""
         names = [flag.replace("-", "_") for flag in flags_in(message)]
         if "unit" in names:
             mentioned = [
                 column for column in self.columns if re.search(rf"(?<!\w){re.escape(column.header)}(?!\w)", message)
             ]
             names += [column.unit.name for column in sorted(mentioned, key=lambda column: -len(column.header))]
+        typed = [found for found in (*self.main, *self.values) if isinstance(found.value, str) and found.value]
+        names += [found.name for found in typed if f"'{found.value}'" in message]
         if cure := next(filter(None, map(self.named, names)), None):
             cure.error = message
         else:
@@ -211,7 +213,6 @@ def _add_campaign_fields(form: SheetForm, options: Options, study: Preview) -> N
 
 def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
     """What the sheet states above its table, what the user has given or `added` a field for, and what is missing."""
-    keys = {column.key for column in study.columns}
     fields = {}
     for constant in study.constants:
         stated = f"{number(constant.values.tolist()[0], 6)} {constant.decision.unit}".strip()
@@ -219,7 +220,7 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         if name != "fluid":
             fields[name] = Field(f"value:{name}", title_of(name), placeholder=stated)
     for name, value in options.get("define", {}).items():
-        if keys.isdisjoint(columns_named(options, name)):
+        if not columns_named(options, name, study):
             fields[name] = Field(f"value:{name}", title_of(name), str(value))
     for name in (name for name in (*study.missing, added) if name in KNOWN and name not in fields):
         unit = usual_unit(KNOWN[name].unit)
@@ -248,7 +249,7 @@ FIT_MEANINGS, RIG_MEANINGS = _menu_of(QUANTITIES), _menu_of(KNOWN)
 
 def _column_fields(column: Described, options: Options, study: Preview) -> ColumnFields:
     key, is_text = column.key, column.values.dtype == object
-    chosen = next((name for name in options.get("define", {}) if key in columns_named(options, name)), "")
+    chosen = next((name for name in options.get("define", {}) if key in columns_named(options, name, study)), "")
     as_read = title_of(column.quantity) if column.quantity else "A label" if is_text else "A quantity of your own"
     meanings = {"": "Back to the first guess" if chosen else as_read, **_meanings(options)}
     unit = str(options.get("unit", {}).get(key, column.decision.unit)).rstrip(OVERRIDE)

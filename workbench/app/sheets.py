@@ -9,7 +9,7 @@ from fastapi import APIRouter, Request
 from starlette.datastructures import FormData, UploadFile
 from starlette.responses import Response
 
-from ..api.command_text import as_words, command_line
+from ..api.command_text import as_words, command_line, fit_in_flags
 from ..api.inspecting import worksheets
 from ..api.previewing import CAMPAIGN, Preview, data_of, likely_job, likely_target, preview, read_sheet
 from ..api.repeating import toml_text
@@ -224,7 +224,7 @@ def commands_of(name: str, options: Options) -> list[str]:
     from_file = command_line("run", f"{STUDIES}/{name}.toml")
     flags = {key: value for key, value in options.items() if key not in ("kind", "title", "data")}
     has_one_job = "kind" in options or isinstance(options.get("target"), str)
-    if "caution" in flags or not has_one_job:
+    if not (has_one_job and fit_in_flags(flags)):
         return [from_file]
     data = options["data"].removeprefix("../")
     return [command_line(options.get("kind", "fit"), data, *as_words(flags)), from_file]
