@@ -190,6 +190,17 @@ def test_the_explorer_keeps_its_point_through_a_reload(app, first_fit, page):
     expect(box).to_have_value("7777")
 
 
+def test_stepping_through_a_menu_by_keyboard_saves_only_where_it_stops(app, page):
+    sheet = app.new_sheet("keys.csv", power_law_rows().to_csv(index=False))
+    page.goto(app.url + sheet)
+    page.get_by_label("Role of p_d").focus()
+    for key in ("ArrowUp", "End", "Tab"):  # the first makes it the column to predict
+        page.keyboard.press(key)
+    expect(page.locator("#findings")).to_contain_text("Nu from Re.")
+    expect(page.get_by_label("Meaning of Nu")).to_be_focused()
+    assert app.choices(sheet)["ignore"] == ["p_d"]
+
+
 def test_a_file_past_the_limit_is_refused_in_the_browser(app, page):
     page.goto(app.url)
     page.evaluate(

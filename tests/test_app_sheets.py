@@ -136,6 +136,15 @@ def test_thermocouples_with_commas_in_their_headers_are_averaged(app):
     assert page.commands == ["workbench run studies/commas.toml"]
 
 
+def test_a_look_at_the_other_job_loses_no_choice(app):
+    sheet = app.new_sheet("tapes.csv", (RIGS / "tape-campaign.csv").read_bytes())
+    app.change(sheet, "fluid", "ethylene-glycol-30")
+    before = app.choices(sheet)
+    assert app.change(sheet, "kind", "fit").status == 200 and "fluid" not in app.choices(sheet)
+    app.change(sheet, "kind", "campaign")
+    assert app.choices(sheet) == before
+
+
 def test_a_double_pipe_is_reduced_with_one_tick(app):
     sheet = app.new_sheet("double-pipe.csv", (RIGS / "double-pipe.csv").read_bytes())
     assert "Wilson plot" in app.get(sheet).text

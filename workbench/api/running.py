@@ -87,7 +87,7 @@ def run(
     scheduler: the address of a Dask cluster to fit on.
     progress: a function of (step, done, total). It may raise `workbench.Cancelled`; finished studies are kept.
     """
-    names = dict.fromkeys(map(fspath, studies)) or [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)]
+    names = dict.fromkeys(fspath(study) for study in studies) or [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)]
     changes = {"trials": trials, "seed": seed, "thorough": thorough or None}
     loaded = [_load(name, changes) for name in names]
     out, workers = Path(out), Scheduler(jobs, scheduler)
@@ -103,9 +103,9 @@ def run(
     return Ran(results, out / WHEELS / name)
 
 
-def run_study(study_file: Path, out: Path, *, folder: Path, progress: Progress | None = None) -> None:
+def run_study(study_file: Path, out: Path, *, folder: Path, progress: Progress | None = None) -> list[FitResult]:
     """One study as the command `run` does it, tracked and on every core, but with no wheel."""
-    _carry_out(_load(str(study_file), {}), out, True, Scheduler(), progress, folder)
+    return _carry_out(_load(str(study_file), {}), out, True, Scheduler(), progress, folder)
 
 
 def _load(name: str, changes: dict[str, Any]) -> Study | CampaignStudy:

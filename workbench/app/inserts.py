@@ -38,8 +38,9 @@ def inserts(request: Request) -> Response:
     fields["max_f_ratio"].placeholder, fields["max_f_ratio"].hint = "No limit", "As a multiple of the plain tube's"
     if own := {path.name: path.name for path in result_folders(folder)}:
         fields["model"] = Field("model", "Also rank my own", typed.get("model", ""), {"": "None", **own})
-    found: dict[str, Any] = {"ranking": None, "problem": "", "commands": []}
     options = _options(fields)
+    commands = [command_line("rank", *as_words(options or {}))]
+    found: dict[str, Any] = {"ranking": None, "problem": "", "commands": commands}
     if typed and options:
         try:
             found |= _ranked(folder, options, typed.get("model", ""))

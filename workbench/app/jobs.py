@@ -26,6 +26,7 @@ class Job:
     is_active: bool = True
     is_cancelled: bool = False
     error: str | None = None
+    faults: list[str] = field(default_factory=list)  # of tracking, which the report does not hold
 
 
 class Worker:
@@ -49,18 +50,19 @@ class Worker:
     def is_ready(self) -> bool:
         return self._process.poll() is None and not self._orders.closed
 
-    def carry_out(self, job: Job) -> str | None:
-        """Keep the job's progress up to date until it ends, and give its error if it has one."""
+    def carry_out(self, job: Job) -> None:
+        """Keep the job up to date until it ends."""
         with suppress(OSError, ValueError):  # it has been stopped
             self._orders.write(json.dumps(job.name).encode() + b"\n")
             self._orders.flush()
         for line in self._events:
             event = json.loads(line)
             if "ended" in event:
-                return event["error"]
+                job.error, job.faults = event.get("error"), event.get("faults", [])
+                return
             job.step, job.done, job.total = event["step"], event["done"], event["total"]
         self.stop()
-        return WORKER_DIED
+        job.error = WORKER_DIED
 
     def stop(self) -> None:
         """It ends by itself within seconds, as it does if the app is killed."""
@@ -136,7 +138,7 @@ class Jobs:
                 self._current = job
             if worker and job.is_active:
                 job.step = "Loading the libraries"
-                job.error = worker.carry_out(job)
+                worker.carry_out(job)
                 if not worker.is_ready:
                     worker.wait()
                     self.warm_up()

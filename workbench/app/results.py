@@ -52,7 +52,7 @@ def report(request: Request, name: str) -> Response:
     if study and not is_saved and (job or name in jobs_of(request).interrupted()):
         return go_to(SHEETS, study, query=f"?after={quote(name)}")
     commands = [command_line("run", f"{RESULTS}/{name}/{REPEAT_FILE}", "--out", "again")]
-    return result_page(request, name, "report", commands=commands)
+    return result_page(request, name, "report", faults=job.faults if job else [], commands=commands)
 
 
 @router.get("/{name}/progress")

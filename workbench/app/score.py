@@ -58,7 +58,7 @@ def _score_page(
         Field("target", "For", target, {name: name for name in targets}),
         sheet_field,
     ]
-    found: dict[str, Any] = {"scores": None, "commands": []}
+    found: dict[str, Any] = {"scores": None, "commands": [command_line("score", "SHEET", "--target", target)]}
     if sheet:
         try:
             found = _scored(folder, sheet, target, models)

@@ -11,7 +11,7 @@ from starlette.responses import Response
 
 from ..api.command_text import as_words, command_line, fit_in_flags
 from ..api.inspecting import worksheets
-from ..api.previewing import CAMPAIGN, Preview, data_of, likely_job, likely_target, preview, read_sheet
+from ..api.previewing import CAMPAIGN, Preview, data_of, keys_of, likely_job, likely_target, preview, read_sheet
 from ..api.repeating import toml_text
 from ..data.catalogue import read_toml
 from ..physics import InputError
@@ -30,6 +30,7 @@ from .wording import flags_in
 ROWS_A_PAGE = 100
 
 router = APIRouter()
+_set_aside: dict[Path, Options] = {}  # by study file, which can hold the keys of one kind of job only
 
 
 def warm_up() -> None:
@@ -113,6 +114,8 @@ def change(request: Request, name: str, posted: Posted) -> Response:
         return _sheet_page(request, name, before, *_look(folder, before, added=value))
     try:
         options = changed(before, field, value, partial(preview, before, beside))
+        if field == "kind":
+            options = _with_earlier_choices(options, before, _set_aside.setdefault(folder.study_file(name), {}))
         options = _with_a_job(options, beside, must_read=field not in READING_KEYS)
     except InputError as error:
         study, form = _look(folder, before, added=field.removeprefix("value:") if field.startswith("value:") else "")
@@ -120,6 +123,13 @@ def change(request: Request, name: str, posted: Posted) -> Response:
         return _sheet_page(request, name, before, study, form, status=400)
     write_whole(folder.study_file(name), toml_text(options).encode())
     return _sheet_page(request, name, options, *_look(folder, options))
+
+
+def _with_earlier_choices(options: Options, before: Options, set_aside: Options) -> Options:
+    """A look at the other kind of job must not cost the user a choice, such as the fluid, that it has no use for."""
+    kind = options.get("kind", "fit")
+    set_aside |= {key: value for key, value in before.items() if key not in keys_of(kind) and key != "kind"}
+    return options | {key: set_aside.pop(key) for key in set_aside.keys() & keys_of(kind)}
 
 
 def _with_a_job(options: Options, beside: Path, must_read: bool) -> Options:

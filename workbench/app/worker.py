@@ -12,6 +12,7 @@ import sys
 import threading
 import time
 import traceback
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 from typing import Any, TextIO
@@ -64,7 +65,7 @@ def work(root: Path, line: Line) -> None:
     while name := line.orders.get():
         study_file = root / RUNNING / f"{name}.toml"
         try:
-            running.run_study(study_file, root / RESULTS, folder=root, progress=line.progress)
+            results = running.run_study(study_file, root / RESULTS, folder=root, progress=line.progress)
         except (InputError, OSError) as error:
             line.send(ended=True, error=str(error))
         except Exception:
@@ -72,16 +73,13 @@ def work(root: Path, line: Line) -> None:
             line.send(ended=True, error=OWN_FAULT)
         else:
             study_file.unlink()
-            line.send(ended=True, error=None)
+            line.send(ended=True, faults=results[0].faults)
 
 
 def main() -> None:
     line = Line()
-    try:
-        with recording_in_background():
-            work(Path(sys.argv[1]), line)
-    except Cancelled:
-        pass
+    with suppress(KeyboardInterrupt), recording_in_background():  # Cancelled is one too
+        work(Path(sys.argv[1]), line)
 
 
 if __name__ == "__main__":

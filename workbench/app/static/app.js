@@ -81,13 +81,29 @@ async function send(field, value) {
   return fresh.querySelector("main");
 }
 
-document.addEventListener("input", ({ target }) => (target.isBeingTyped = target.type === "text"));
+document.addEventListener("input", ({ target }) => (target.isBeingTyped ||= target.type === "text"));
 
 document.addEventListener("change", ({ target }) => {
-  target.isBeingTyped = false;
   if (target.type === "file") return sendFile(target);
-  if (target.closest("[data-saves]")) save(target.name, target.type === "checkbox" ? (target.checked ? "yes" : "") : target.value);
+  if (!target.closest("[data-saves]")) return;
+  if (target.isSteppedThrough) return void (target.isBeingTyped = true);
+  target.isBeingTyped = false;
+  save(target.name, target.type === "checkbox" ? (target.checked ? "yes" : "") : target.value);
 });
+
+// The arrow keys change a closed menu at every step. Only the entry on which the user stops is meant.
+function settle(menu) {
+  menu.isSteppedThrough = false;
+  if (menu.isBeingTyped) menu.dispatchEvent(new Event("change", { bubbles: true }));
+}
+document.addEventListener("keydown", ({ target, key, altKey }) => {
+  if (!target.matches("[data-saves] select")) return;
+  if (key === "Enter" || key === " " || altKey) settle(target);
+  else target.isSteppedThrough = true;
+});
+for (const kind of ["focusout", "pointerdown"]) {
+  document.addEventListener(kind, ({ target }) => target.matches?.("[data-saves] select") && settle(target));
+}
 
 document.addEventListener("click", async ({ target }) => {
   const shortcut = target.closest("[data-field]");
