@@ -15,6 +15,7 @@ from conftest import RIGS, WORKBENCH, clean_environment, power_law_rows
 from playwright.sync_api import expect
 
 import workbench
+from workbench.api import campaign_files
 
 pytestmark = pytest.mark.xdist_group("app")
 PATIENCE = 120  # seconds, on a loaded machine
@@ -144,7 +145,7 @@ def test_a_raw_sheet_that_is_read_wrongly_becomes_a_prediction_and_an_export(app
     page.get_by_role("button", name="Run the campaign").click()
     expect(page.locator("progress")).to_be_visible()
     page.reload()
-    expect(page.frame_locator("iframe").locator("h1")).to_be_visible()
+    expect(page.frame_locator("iframe").get_by_text("What was found").first).to_be_visible()
 
     truth = pd.read_csv(RIGS / "tape-campaign-truth.csv")
     tape = pd.read_csv(RIGS / "tape-campaign.csv", header=3, skiprows=[5]).query("Tube == 'TT5'").iloc[0]
@@ -157,16 +158,17 @@ def test_a_raw_sheet_that_is_read_wrongly_becomes_a_prediction_and_an_export(app
     page.keyboard.press("Enter")
     page.wait_for_url("**#answer")
     R3, Nu = (float(page.locator(f"#value-{name}").inner_text()) for name in ("R3", "Nu"))
-    assert R3 == pytest.approx(true.R3, rel=0.06) and fits_a_phone(page)
+    assert pytest.approx(true.R3, rel=0.06) == R3 and fits_a_phone(page)
 
     page.get_by_role("link", name="Download", exact=True).click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download Python", exact=True).click()
     download.value.save_as(tmp_path / "exported.py")
-    assert runpy.run_path(tmp_path / "exported.py")["Nu"](**point) == pytest.approx(Nu, rel=1e-3)
+    assert runpy.run_path(tmp_path / "exported.py")["predict"](**point)["Nu"] == pytest.approx(Nu, rel=1e-3)
     assert fits_a_phone(page) and page.get_by_role("link", name="as PDF").count() >= 5
 
     monkeypatch.chdir(app.root)
+    monkeypatch.setattr(campaign_files, "journal_files", lambda *_: {})  # drawing takes half of the time
     by_command = command(*shlex.split(shown_command)[1:], "--no-track", "--jobs", "1", "--out", tmp_path / "again")
     assert by_command.status == 0, by_command.err
     ours, theirs = (workbench.load(folder).predict(**point) for folder in ("results/tapes-run1", tmp_path / "again"))

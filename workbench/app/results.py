@@ -99,9 +99,9 @@ def predict(request: Request, name: str) -> Response:
     command = command_line("predict", f"{RESULTS}/{name}", *(f"{key}={value}" for key, value in given.items()))
     units = {fit.target: fit.document.get("unit", "") for fit in model.fits}
     outputs = [(output, meaning(output), units.get(output, "")) for output in model.outputs]
-    return result_page(
-        request, name, "predict", fields=fields, answer=answer, outputs=outputs, problem=problem, commands=[command]
-    )
+    warnings = [text for fit in model.fits for text in fit.document["provenance"].get("warnings", [])]
+    shown = {"fields": fields, "answer": answer, "outputs": outputs, "problem": problem, "warnings": warnings}
+    return result_page(request, name, "predict", **shown, commands=[command])
 
 
 def _input_field(entry: Input, typed: str | None) -> Field:
@@ -122,7 +122,8 @@ def downloads(request: Request, name: str) -> Response:
     model = model_in(folder, name)
     files = [file for file in _files_of(folder, name) if not file.startswith(("candidates/", "repeat/"))]
     drawn = {file.rpartition(".")[0] for file in files if file.endswith(PICTURES)}
-    figures = {stem: [file for file in files if file.rpartition(".")[0] == stem] for stem in sorted(drawn)}
+    in_order = sorted(drawn, key=lambda stem: (f"{stem}.pdf" not in files, stem))  # those for a journal come first
+    figures = {stem: [file for file in files if file.rpartition(".")[0] == stem] for stem in in_order}
     return result_page(
         request,
         name,

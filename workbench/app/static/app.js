@@ -190,6 +190,8 @@ if ($("[data-progress]")) followJob($("[data-progress]"));
 for (const frame of document.querySelectorAll("iframe")) {
   const follow = () => {
     const content = frame.contentDocument.documentElement;
+    const title = content.querySelector("h1");
+    if (title?.textContent === $("h1").textContent) title.hidden = true;
     new ResizeObserver(() => (frame.style.height = `${Math.ceil(content.getBoundingClientRect().height) + 2}px`)).observe(content);
     if (!frame.hasAttribute("data-shares-address")) return;
     // The explorer keeps its state after the #. This window's address carries it through a reload.
