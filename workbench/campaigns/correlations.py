@@ -12,10 +12,10 @@ from ..models.sample import formula_node
 from ..physics import InputError, pipe
 from ..runtime import predictor
 from ..schema import Dataset
-from ..study import FitResult, FitSpec, Scheduler, prepare, run_fit
+from ..study import FitSpec, Scheduler, prepare, run_fit
 from .rows import CampaignRows
 
-POWER_LAW = "power"
+POWER_LAW = "power-ridge"
 SHARE = 0.95  # of the rows that "within ±x%" holds
 STEADY_PR = 1.6  # rows whose Pr differ by a smaller factor cannot show its exponent
 POOR = 0.10  # a law whose band is wider than this is also tried in two ranges of Re
@@ -138,9 +138,10 @@ def _power_law(
         return None
     dataset = rows.for_fit(name, values, among, with_geometry=of == "inserts")
     try:
-        result = _fitted(dataset, name, Pr_exponent)
+        problem = prepare(dataset, _spec(dataset, name, Pr_exponent), None)
     except InputError:
         return None
+    result = run_fit(problem, name, Scheduler(1))
     outcome, sample = result.outcomes[POWER_LAW], result.problem.sample
     if outcome.fitted.formula is None:
         return None
@@ -167,13 +168,12 @@ def _power_law(
     )
 
 
-def _fitted(dataset: Dataset, name: str, Pr_exponent: float | None) -> FitResult:
+def _spec(dataset: Dataset, name: str, Pr_exponent: float | None) -> FitSpec:
     x = {entry.name: entry.values for entry in dataset.inputs}
     if Pr_exponent is None and "Pr" in x and x["Pr"].max() < STEADY_PR * x["Pr"].min():
         Pr_exponent = usual_Pr_exponent(x["Re"])
     fix = {"Pr": Pr_exponent} if "Pr" in x and Pr_exponent is not None else {}
-    spec = FitSpec(target=name, models=[POWER_LAW], fix=fix, keep_all=True)
-    return run_fit(prepare(dataset, spec, None), name, Scheduler(1))
+    return FitSpec(target=name, models=[POWER_LAW], fix=fix, keep_all=True)
 
 
 def usual_Pr_exponent(Re: np.ndarray) -> float:
