@@ -118,7 +118,8 @@ def test_figures_and_tables(tapes):
 def test_other_inserts_fluids_and_spellings(rig, fluid, our_name, rise):
     readings, truth = rig.readings(fluid, rise)
     found = planned(readings, fluid=our_name)
-    assert (found.plain, found.family) == (rig.plain, None if rig is WINGLETS else "wire-coil")
+    # The wire-coil correlations do not cover air.
+    assert (found.plain, found.family) == (rig.plain, "wire-coil" if rig is LAMINAR_COILS_IN_GLYCOL else None)
     assert max(mean_errors(found, truth).values()) < 0.015
     assert found.check["f_offset"] == pytest.approx(rig.f_bias, abs=0.01)
 
@@ -177,6 +178,14 @@ def test_a_slip_in_the_plain_tube_is_named_and_bends_nothing():
     rows.loc[3, "Nu"] *= 1.5
     found = planned(rows)
     assert "Nu in row 3 is far" in found.warnings[0] and mean_errors(found, COIL_TRUTH)["Nu_ratio"] < 0.01
+
+
+def test_a_slip_in_an_insert_reaches_no_result(quick_models):
+    rows = COILS.drop(columns="f_darcy")
+    rows.loc[20, "Nu"] *= 10
+    found = campaign(rows)
+    assert "set aside" in found.rows["note"][20] and found.correlations[0]["within_percent"] <= 3
+    assert max(tube["Nu_ratio_max"] for tube in found.tubes) < 1.03 * COIL_TRUTH["Nu_ratio"].max()
 
 
 def test_an_insert_named_as_the_plain_tube_is_doubted():

@@ -207,7 +207,7 @@ def _analysed(study: CampaignStudy, plan: CampaignPlan, scheduler: Scheduler, pr
     trusted = {output: trusted_rows(plan, results, output) for output in plan.rows.outputs}
     on_each = counter(progress, "Fitting the correlations")
     correlations = journal_correlations(plan.rows, plan.ratios.values, trusted, study.spec.pr_exponent, on_each)
-    return Campaign(study, plan, results, correlations, score_literature(plan.rows))
+    return Campaign(study, plan, results, correlations, score_literature(plan.rows, trusted))
 
 
 def _record(recording: Recording, found: Campaign) -> None:

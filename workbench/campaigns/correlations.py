@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..formula import Expr, as_expr, to_latex, to_text
+from ..formula.symbols import spellings_of
 from ..models.sample import formula_node
 from ..physics import InputError, pipe
 from ..runtime import predictor
@@ -64,7 +65,7 @@ class JournalCorrelation:
             "of": self.of,
             "text": self.text,
             "formula": to_text(self.expr),
-            "latex": to_latex(self.expr),
+            "latex": to_latex(self.expr, spellings_of(self.expr.names("input"))),
             "ranges": self.ranges,
             "units": self.units,
             "rows": len(self.measured),

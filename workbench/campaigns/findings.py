@@ -89,7 +89,7 @@ def _best_insert(campaign: CampaignResult) -> list[str]:
 def _uncertainty_of_a_mean(campaign: CampaignResult, tube: dict[str, Any]) -> tuple[float, float]:
     """Of a tube's mean R3: from its rows' scatter, which averages out, and from what all the tubes share."""
     ratios, rows = campaign.plan.ratios, campaign.plan.rows
-    own = (rows.tubes == tube["tube"]) & np.isfinite(ratios.uncertainty("R3"))
+    own = (rows.tubes == tube["tube"]) & campaign.trusted("R3") & np.isfinite(ratios.uncertainty("R3"))
     variances = {source: np.mean(effect[own] ** 2) for source, effect in ratios.effects["R3"].items()}
     scatter = sum(variances.pop(source, 0.0) for source in OF_ONE_ROW) / own.sum()
     return tube["R3"] * np.sqrt(scatter), tube["R3"] * np.sqrt(sum(variances.values()))

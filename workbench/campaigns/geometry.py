@@ -7,8 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.families import find_family
+from ..lab.baseline_of_fit import flow_numbers
 from ..lab.baseline_rows import tube_labels
 from ..physics import FAMILIES, Family, InputError
+from ..physics.family import ASSUMED_PR
+from ..runtime import published
 from ..runtime.space import Input
 from ..schema import Dataset, Variable, Wishes, bind, family_inputs
 from ..schema.geometries import ranks_of
@@ -30,7 +33,8 @@ FOLLOWS = 0.01  # in the logarithm: sizes are typed to about three digits
 
 class Geometry(NamedTuple):
     inputs: list[Variable]
-    family: Family | None
+    kind: Family | None  # the family that the inserts belong to
+    family: Family | None  # the same, if the model starts from its correlations
     notes: list[str]
 
 
@@ -38,15 +42,24 @@ def find_geometry(
     table: Table, wishes: Wishes, survey: Dataset, inserts: np.ndarray, family_name: str | None, texts: Sequence[str]
 ) -> Geometry:
     """`survey` is the table with its inputs chosen, and `texts` is all that the sheet says in words."""
-    family, notes = None, []
+    kind = family = None
+    notes = []
     if family_name and family_name != "none":
-        family = find_family(family_name)
+        kind = family = find_family(family_name)
     elif not (family_name or wishes.inputs):
-        family, note = _family_named_in(texts, table, wishes)
+        kind, note = _family_named_in(texts, table, wishes)
+        if kind and (faults := _out_of_range(kind, table, wishes, survey, inserts)):
+            note = (
+                f"The inserts are of the family {kind.name}, but in most rows {faults}. So the model rests on these "
+                f"rows alone. To start from its correlations all the same, give --family {kind.name}."
+            )
+        else:
+            family = kind
         notes.append(note)
     chosen = [x for x in survey.inputs if x.quantity not in ("Re", "Pr")]
-    if family:
-        leading = _ratios(table, wishes, family_inputs(family, family.geometry), family)
+    if kind:
+        leading = _ratios(table, wishes, family_inputs(kind, kind.geometry), kind)
+        leading = [x for x in leading if family or x.default is None]
         notes += [f"{x.name} = {x.default:g} was assumed." for x in leading if x.default is not None]
     else:
         leading = [] if wishes.inputs else _available_ratios(table, wishes, chosen)
@@ -63,7 +76,7 @@ def find_geometry(
     if not (are_told_apart or wishes.inputs) and 1 < len(set(labels[inserts])) <= MAX_LEVELS:
         inputs.append(Variable("tube", labels, quantity="geometry"))
         notes.append("Only their labels tell the inserts apart, so the model cannot predict another geometry.")
-    return Geometry(inputs, family, notes)
+    return Geometry(inputs, kind, family, notes)
 
 
 def _ratios(table: Table, wishes: Wishes, needs: Sequence[Input], family: Family | None) -> list[Variable]:
@@ -92,6 +105,18 @@ def _family_named_in(texts: Sequence[str], table: Table, wishes: Wishes) -> tupl
         )
     cure = reasons[0] if reasons else "If the inserts belong to one, give --family."
     return None, f"No family fits the sheet, so the model rests on these rows alone. {cure}"
+
+
+def _out_of_range(family: Family, table: Table, wishes: Wishes, survey: Dataset, inserts: np.ndarray) -> str:
+    """What takes most of the rows outside the family's range. There its shape would mislead the model."""
+    x = {entry.name: entry.values for entry in _ratios(table, wishes, family_inputs(family, family.geometry), family)}
+    Pr = flow_numbers(survey, "Pr")
+    x |= {"Re": flow_numbers(survey, "Re"), "Pr": np.where(Pr > 0, Pr, ASSUMED_PR)}
+    outputs = {"f_darcy", "Nu"} if wishes.target in ("Nu", "j") else {"f_darcy"}
+    with np.errstate(all="ignore"):
+        flags = published.range_flags(family, x)
+    faults = [flag for flag in flags if published.extrapolating([flag], outputs, len(survey))[inserts].mean() > 0.5]
+    return " and ".join(flag.message for flag in faults)
 
 
 def _available_ratios(table: Table, wishes: Wishes, chosen: Sequence[Variable]) -> list[Variable]:

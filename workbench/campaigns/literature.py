@@ -68,18 +68,18 @@ def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dic
     return found
 
 
-def score_literature(rows: CampaignRows) -> list[dict[str, Any]]:
+def score_literature(rows: CampaignRows, trusted: dict[str, np.ndarray]) -> list[dict[str, Any]]:
     """The inserts' family and its equations. With no family, every one for inserts that the geometry allows."""
     found = []
     sizes = [x for x in rows.dataset.inputs if x.values.dtype != object]
     for output in rows.outputs:
-        among = rows.inserts & rows.measured.has(output)
+        among = rows.inserts & rows.measured.has(output) & trusted[output]
         if not among.any() or (output == "Nu" and not rows.has_Pr):
             continue
         columns = {"Re": rows.measured.Re, "Pr": rows.measured.known_Pr, **{x.name: x.values for x in sizes}}
         columns |= {output: rows.measured.results[output], "tube": rows.tubes}
         columns = {name: values[among] for name, values in columns.items()}
-        family = rows.family
+        family = rows.kind
         own = {family.name: Model(family.name, family=family)} if family and family.definition else {}
         for score in _scores(columns, {x.name: x.unit for x in sizes}, output, own):
             is_relevant = score["family"] == family.name if family else score["family"] != PIPE.name

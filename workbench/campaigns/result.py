@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..lab.baseline_rows import TITLES
 from ..runtime import Fit, Model
 from ..runtime.rows import to_records
 from ..study import FitResult
@@ -43,7 +44,8 @@ class CampaignResult:
 
     @property
     def notes(self) -> list[str]:
-        return list(dict.fromkeys([*self.plan.notes, *(note for result in self.results for note in result.notes)]))
+        """How the sheet was read. Each fit has its own."""
+        return self.plan.notes
 
     @property
     def warnings(self) -> list[str]:
@@ -63,7 +65,8 @@ class CampaignResult:
         added |= {f"u_{name}": ratios.uncertainty(name).tolist() for name in self.ratio_names}
         own = {f"{name} (given)" if name in added else name: values for name, values in rows.columns.items()}
         notes = [[note] if isinstance(note, str) and note else [] for note in own.pop("note", [""] * len(rows.tubes))]
-        for remark, where in ratios.notes.items():
+        slips = {f"its {TITLES[name]} looks mistyped, and was set aside": ~self.trusted(name) for name in rows.outputs}
+        for remark, where in (slips | ratios.notes).items():
             for row in np.flatnonzero(where):
                 notes[row].append(remark)
         origins = own.pop("origin")
@@ -75,6 +78,7 @@ class CampaignResult:
         rows, found = self.plan.rows, []
         for tube in rows.tube_names:
             own = rows.inserts & (rows.tubes == tube) & (rows.measured.Re > 0)
+            own &= np.any([self.trusted(output) for output in rows.outputs], axis=0)
             if not own.any():
                 continue
             Re = rows.measured.Re[own]
@@ -100,7 +104,7 @@ class CampaignResult:
         budget: list[dict[str, Any]] = [{"source": source} for source in sources]
         total: dict[str, Any] = {"source": "combined"}
         for name, effects in ratios.effects.items():
-            among = inserts & np.isfinite(ratios.uncertainty(name))
+            among = inserts & self.trusted(name) & np.isfinite(ratios.uncertainty(name))
             for entry in budget:
                 is_known = among.any() and entry["source"] in effects
                 entry[name] = 100 * float(np.sqrt(np.mean(effects[entry["source"]][among] ** 2))) if is_known else None
@@ -139,5 +143,5 @@ def trusted_rows(plan: CampaignPlan, results: list[FitResult], name: str) -> np.
             is_that_row = (rows.dataset.rows == entry["row"]) & np.isclose(
                 rows.measured.results[output], entry["value"]
             )
-            doubted |= is_that_row & entry.get("set_aside", False)
+            doubted |= is_that_row & entry["set_aside"]
     return ~doubted

@@ -34,7 +34,8 @@ class CampaignRows:
     stated: Mapping[str, np.ndarray]  # relative uncertainties of the results, where the table has them
     plain: PlainRows
     tubes: np.ndarray  # each row's label
-    family: Family | None
+    kind: Family | None  # the family that the inserts belong to
+    family: Family | None  # the same, if the model starts from its correlations
     columns: dict[str, list[Any]]  # as `reduce` gives them
     reduction: Reduction | None  # None if the sheet held results
     kept: np.ndarray  # the positions of these rows among the reduction's
@@ -149,9 +150,16 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
     _check_tubes(plain, labels, measured, sheet.source)
 
     texts = [Path(sheet.source).stem, *sheet.remarks, *(column.header for column in sheet.columns), *set(labels)]
-    inputs, family, on_geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
-    known_geometry = family.geometry if family else ()
-    dataset = replace(survey, inputs=inputs, target=None, known_geometry=known_geometry, notes=(), warnings=())
+    inputs, kind, family, on_geometry = find_geometry(table, wishes, survey, ~plain.rows, spec.family, texts)
+    dataset = replace(
+        survey,
+        inputs=inputs,
+        target=None,
+        known_geometry=family.geometry if family else (),
+        screened=tuple(x.name for x in inputs if x.name in survey.screened),
+        notes=(),
+        warnings=(),
+    )
     if reduction:
         columns = {name: [values[position] for position in kept] for name, values in reduction.columns.items()}
     else:
@@ -163,6 +171,7 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
         stated=stated,
         plain=plain,
         tubes=_tubes(labels, dataset, plain),
+        kind=kind,
         family=family,
         columns=columns | {"origin": dataset.origins.tolist()},
         reduction=reduction,

@@ -35,6 +35,7 @@ def _view(campaign: CampaignResult, figures: Sequence[JournalFigure], tables: Se
     correlations = []
     for law in campaign.journal_correlations:
         correlations.append(ShownCorrelation(**{name: getattr(law, name) for name in ShownCorrelation._fields}))
+    shown = [table for table in tables if table.name != "correlations"]  # the page typesets those itself
     files = list(ABOUT_FILES.items())
     files += [(f"{FOLDER}/{figure.name}.pdf", f"{figure.title}, also as .svg, .png and .csv") for figure in figures]
     return CampaignView(
@@ -46,6 +47,6 @@ def _view(campaign: CampaignResult, figures: Sequence[JournalFigure], tables: Se
         notes=campaign.notes,
         correlations=correlations,
         figures=[ShownFigure(figure.name, figure.title, figure.caption, figure.svg) for figure in figures],
-        tables=[ShownTable(table.name, table.title, table.caption, *as_text(table)) for table in tables],
+        tables=[ShownTable(table.name, table.title, table.caption, *as_text(table)) for table in shown],
         files=files,
     )

@@ -186,7 +186,7 @@ class Plots:
         names = [name for name in names if name in self.ratios.values]
         is_ratio = not set(names) & set(self.rows.outputs)
         shown = self.rows.inserts if is_ratio else np.ones(len(self.rows.tubes), dtype=bool)
-        names = [name for name in names if np.isfinite(self.ratios.values[name][shown]).any()]
+        names = [name for name in names if (self.ratios.values[name][shown & self.campaign.trusted(name)] > 0).any()]
         if not names:
             return None
         figure, grid = journal_panels(len(names), self.spec.width, aspect=0.8 if len(names) == 1 else 0.66)
@@ -194,7 +194,7 @@ class Plots:
         for axes, name in zip(grid, names, strict=True):
             power = self._Pr_power(name)
             y, u = (values / self.rows.measured.known_Pr**power for values in self._with_uncertainty(name))
-            among = shown & np.isfinite(y) & (self.rows.measured.Re > 0)
+            among = shown & self.campaign.trusted(name) & np.isfinite(y) & (self.rows.measured.Re > 0)
             self._tubes(axes, self.rows.tubes[among], self.rows.measured.Re[among], y[among], u[among], joined=True)
             self._against_Re(axes, among)
             extent = np.r_[np.maximum(y - u, y / 2)[among], np.minimum(y + u, 2 * y)[among]]
@@ -203,10 +203,13 @@ class Plots:
                 extent = np.r_[extent, 1.0]
             scale(axes, "y", extent, logarithmic=not is_ratio or extent.max() > 5 * extent.min())
             _label_result(axes, name, power)
-            numbers |= {name: self.ratios.values[name], f"u_{name}": self.ratios.uncertainty(name)}
+            for key, values in zip((name, f"u_{name}"), self._with_uncertainty(name), strict=True):
+                numbers[key] = np.where(among, values, np.nan)
             if power:
                 numbers[f"Nu/Pr^{power:.3g}"] = y
         finish(figure, self.legend)
+        if not all(self.campaign.trusted(name)[shown].all() for name in names):
+            caption += " Rows that were set aside as mistyped are not shown."
         return Drawn(title, f"{caption} {BARS}", figure, self._numbers(numbers, shown))
 
     def _with_uncertainty(self, name: str) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,7 @@ from ..campaigns.findings import figure, symbol
 from ..campaigns.tables import Equation, PaperTable
 from ..formula import to_latex, to_text
 from ..formula.printing import latex_text
-from ..formula.symbols import SYMBOLS, mathtext_symbol
+from ..formula.symbols import SYMBOLS, mathtext_symbol, spellings_of
 from ..runtime.rows import as_lists
 
 LONG_TABLE = 30  # rows; a longer table runs over pages
@@ -125,7 +125,9 @@ def _latex_row(cells: Sequence[Any]) -> str:
     texts = []
     for cell in cells:
         if isinstance(cell, Equation):
-            texts.append(f"{_latex_header(cell.name)} $= {_with_greek(to_latex(cell.expr))}$")
+            texts.append(
+                f"{_latex_header(cell.name)} $= {_with_greek(to_latex(cell.expr, spellings_of(cell.expr.names('input'))))}$"
+            )
         else:
             texts.append(_latex_header(cell) if cell in ("Nu", "f_darcy") else _escaped(cell_text(cell)))
     # After the line above's \\, a [ or a * would be read as its option.
