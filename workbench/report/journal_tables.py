@@ -125,9 +125,8 @@ def _latex_row(cells: Sequence[Any]) -> str:
     texts = []
     for cell in cells:
         if isinstance(cell, Equation):
-            texts.append(
-                f"{_latex_header(cell.name)} $= {_with_greek(to_latex(cell.expr, spellings_of(cell.expr.names('input'))))}$"
-            )
+            formula = to_latex(cell.expr, spellings_of(cell.expr.names("input")))
+            texts.append(f"{_latex_header(cell.name)} $= {_with_greek(formula)}$")
         else:
             texts.append(_latex_header(cell) if cell in ("Nu", "f_darcy") else _escaped(cell_text(cell)))
     # After the line above's \\, a [ or a * would be read as its option.
