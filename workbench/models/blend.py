@@ -3,9 +3,8 @@
 import numpy as np
 
 from .candidate import FitOptions
-from .forest import Forest
+from .forest import TREES, TREES_IN_A_FOLD, Forest
 from .gaussian import amplitudes, posterior_of
-from .gaussian.posterior import Posterior
 from .geometry_evidence import Evidence, evidence_of
 from .prior import Prior
 from .residual import corrected
@@ -17,29 +16,25 @@ MIXTURES = 600
 SMALLEST_SHARE = 0.05  # less would only put steps into a smooth curve
 
 
-def blend_of(sample: Sample, prior: Prior, seed: int) -> Fitted:
-    key = ("blend", prior, seed)
-    if key not in sample.memo:
-        sample.memo[key] = _blended(sample, prior, seed)
+def fit(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:
+    key = ("blend", prior, options.seed)
+    if key not in sample.memo:  # the symbolic search needs it too
+        sample.memo[key] = _blended(sample, prior, options.seed, TREES_IN_A_FOLD if options.is_fold else TREES)
     return sample.memo[key]
 
 
-def fit(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:
-    return blend_of(sample, prior, options.seed)
-
-
-def _blended(sample: Sample, prior: Prior, seed: int) -> Fitted:
+def _blended(sample: Sample, prior: Prior, seed: int, trees: int) -> Fitted:
     evidence = evidence_of(sample, prior, seed)
     if not evidence.names:
         return Fitted(prior.node, inner_miss=float(np.abs(evidence.z).mean() * evidence.unit))
     posterior = posterior_of(evidence)
     forests = [Forest(evidence, trend_axes, seed) for trend_axes in (evidence.along, evidence.inputs)]
-    members: list[Posterior | Forest] = [posterior, *forests]
-    misses = np.array([member.left_out - evidence.z for member in members])[:, evidence.checks != SYNTHETIC]
+    left_out = np.array([posterior.left_out, *(forest.left_out for forest in forests)])
+    misses = (left_out - evidence.z)[:, evidence.checks != SYNTHETIC]
     shares = _shares(misses, evidence)
-    nodes = []
-    for member, share in zip(members, shares, strict=True):
-        nodes += member.nodes(float(share)) if share else []
+    nodes = posterior.nodes(float(shares[0])) if shares[0] else []
+    for forest, share in zip(forests, shares[1:], strict=True):
+        nodes += forest.nodes(float(share), trees) if share else []
     settings = {f"share of {name}": float(share) for name, share in zip(MEMBERS, shares, strict=True)}
     return Fitted(
         corrected(prior, sum_node(nodes), sample),

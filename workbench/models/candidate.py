@@ -51,6 +51,7 @@ class FitOptions:
     tuner: Tuner | None = None
     seed: int = 0
     is_outsider: bool = False  # the candidate can hardly win on these rows, so it takes little time
+    is_fold: bool = False  # the fit is only scored
     is_final: bool = False  # the fit on all rows, which people will read
 
 

@@ -13,7 +13,7 @@ from .residual import fade
 from .ridge import FLOW_DEVIATION, ridge_regression
 from .sample import formula_node
 
-TREES, TREES_IN_A_CHECK = 50, 6
+TREES, TREES_IN_A_FOLD, TREES_IN_A_CHECK = 50, 20, 4  # many make a smooth curve, and few are enough for a score
 MOST_LEAVES = 64  # the runtime holds a tree's leaves in 64 bits
 MOST_ROWS = 2000  # for each tree
 FADE_LENGTH = 0.5  # in spans of the data
@@ -60,15 +60,15 @@ class Forest:
                 trees.append(tree.fit(self.features[some], rest[some], evidence.weights[some], check_input=False).tree_)
         return level, slopes, trees
 
-    def nodes(self, share: float) -> list[dict[str, Any]]:
-        """Predictors that add up to `share` times the forest's mean."""
+    def nodes(self, share: float, count: int) -> list[dict[str, Any]]:
+        """Predictors that add up to `share` times the mean of `count` trees."""
         evidence = self.evidence
         share *= evidence.unit
-        level, slopes, trees = self._grown(np.ones(len(evidence.z), dtype=bool), TREES)
+        level, slopes, trees = self._grown(np.ones(len(evidence.z), dtype=bool), count)
         node = {
             "kind": "trees",
             "features": [expr.program() for expr in evidence.exprs],
-            "trees": [_exported(tree, share / TREES) for tree in trees],
+            "trees": [_exported(tree, share / count) for tree in trees],
             "base": 0.0,
         }
         return [formula_node(self._continued(evidence.linear(share * level, share * slopes), share)), node]

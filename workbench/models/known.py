@@ -25,7 +25,7 @@ def published_prior(sample: Sample, options: FitOptions) -> Prior | None:
 def power_prior(sample: Sample, options: FitOptions) -> Prior:
     if "power" not in sample.memo:
         expr = from_program(power(sample, None, options).node["program"])
-        sample.memo["power"] = formula_prior(expr)
+        sample.memo["power"] = formula_prior(expr, is_power_law=True)
     return sample.memo["power"]
 
 

@@ -24,6 +24,7 @@ class Prior:
     source: str = ""  # for the user's own prior, where it came from
     ranges: Mapping[str, tuple[float, float]] | None = None  # of an earlier fit's data
     rows: Sample | None = None  # the table's CFD rows, if it was fitted to those
+    is_power_law: bool = False  # it was fitted to the same rows, for want of any other
     is_level: bool = False  # it is only the rows' mean, so that a correction has nothing to fade to
 
     @cached_property

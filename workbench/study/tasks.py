@@ -39,6 +39,6 @@ def fit_and_predict(
 def predict_fold(
     names: list[str], train: Sample, test: Sample, prior: Prior | None, options: FitOptions
 ) -> dict[str, np.ndarray]:
-    attempts = fit_and_predict(names, train, test, prior, options)
+    attempts = fit_and_predict(names, train, test, prior, replace(options, is_fold=True))
     predictions = {name: attempt[1] for name, attempt in attempts.items() if not isinstance(attempt, InputError)}
     return {name: predictions.get(name, np.full(len(test), np.nan)) for name in names}

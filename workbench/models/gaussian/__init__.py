@@ -5,7 +5,7 @@ import numpy as np
 from ..candidate import FitOptions
 from ..geometry_evidence import Evidence, evidence_of
 from ..prior import Prior
-from ..residual import corrected
+from ..residual import corrected, level_prior
 from ..sample import Fitted, Sample, sum_node
 from .posterior import Posterior
 from .scales import most_probable_scales
@@ -22,7 +22,10 @@ def fit(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:
     evidence = evidence_of(sample, prior, options.seed)
     if not evidence.names:
         return Fitted(prior.node)
-    posterior = posterior_of(evidence)
+    if prior.is_power_law and sample.is_log:  # its own trend is a power law, so the scales are those of the target
+        posterior = Posterior(evidence, posterior_of(evidence_of(sample, level_prior(sample), options.seed)).scales)
+    else:
+        posterior = posterior_of(evidence)
     node = corrected(prior, sum_node(posterior.nodes(1.0)), sample)
     miss = float(np.abs(posterior.left_out - evidence.z).mean() * evidence.unit)
     return Fitted(node, details={"settings": amplitudes(posterior)}, inner_miss=miss)

@@ -50,7 +50,7 @@ def _tuned(likelihood: "_Likelihood", centres: np.ndarray, deviations: np.ndarra
         return value + steps @ steps / 2, gradient * deviations + steps
 
     start, bounds = np.zeros(len(centres)), [(-FARTHEST, FARTHEST)] * len(centres)
-    options = {"ftol": 1e-4, "maxiter": 50}
+    options = {"ftol": 5e-4, "maxiter": 50}
     return centres + deviations * minimize(improbability, start, jac=True, bounds=bounds, options=options).x
 
 

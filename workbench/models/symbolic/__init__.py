@@ -7,7 +7,7 @@ import numpy as np
 
 from ...formula import column, to_latex, to_text
 from ...physics.blending import clip
-from ..blend import blend_of
+from .. import blend
 from ..candidate import FitOptions
 from ..gaussian import amplitudes, posterior_of
 from ..geometry_evidence import evidence_of
@@ -56,7 +56,7 @@ def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -
     lessons = None
     taught: list[Entry] = []
     if few.is_log and judge.geometries.inputs:  # with no geometric input, there is nothing between the rows to teach
-        lessons, taught = _taught(whole, few, prior, judge, options.seed)
+        lessons, taught = _taught(whole, few, prior, judge, options)
     if options.is_outsider and few.is_log:
         effort = Effort(evaluations=0, patience=0)
     elif not options.thorough and (taught or len(axes) > 1):
@@ -100,15 +100,16 @@ def _geometries(sample: Sample, prior: Prior, seed: int) -> tuple[Geometries, bo
     return geometries, evidence.geometries >= ENOUGH_TO_TELL and own_curve > max(OWN_CURVE, 1.2 * noise)
 
 
-def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, seed: int) -> tuple[Sample, list[Entry]]:
-    blend = blend_of(whole, prior, seed)
+def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, options: FitOptions) -> tuple[Sample, list[Entry]]:
+    blended = blend.fit(whole, prior, options)
 
     def teacher(made: Sample) -> np.ndarray:
-        values = blend.predict(made)
+        values = blended.predict(made)
         return values if prior.is_level else values / prior.values(made)
 
-    lessons = with_lessons(few, teacher, (*judge.geometries.inputs, *usual_prandtl_exponent(few)), seed)
-    return lessons, taught_formulas(lessons, judge, blend.inner_miss)
+    # Pr often drifts with the flow, and only the blend knows its usual exponent.
+    lessons = with_lessons(few, teacher, (*judge.geometries.inputs, *usual_prandtl_exponent(few)), options.seed)
+    return lessons, taught_formulas(lessons, judge, blended.inner_miss)
 
 
 def _on_prior(fitted: Fitted, sample: Sample, prior: Prior) -> Fitted:

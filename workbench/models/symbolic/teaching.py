@@ -17,7 +17,7 @@ from .shapes import Axis, Factor, Product, axes_of
 from .writing import Writer
 
 TAUGHT = "blend"  # as the source of a formula
-LESSONS, MOST_ROWS = 700, 300
+LESSONS, MOST_ROWS = 400, 300
 LESSON_WEIGHT = 3.0  # times that of all the rows
 SCATTER, OVERREACH = 0.15, 0.1  # of a geometric input's span
 MOST_BENDS = 5
