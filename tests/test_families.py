@@ -131,8 +131,11 @@ def test_the_strip_fin_example_is_manglik_and_bergles():
 
 
 @needs_public_data
-def test_a_fit_on_strip_fins_is_no_worse_than_the_correlation():
-    result = workbench.fit(PUBLIC_DATA / "strip_fins.csv", "j", family="strip-fin", models="rescaled", jobs=1)
+def test_a_default_fit_on_strip_fins_beats_the_correlation_on_surfaces_that_it_never_saw():
     rows = pd.read_csv(PUBLIC_DATA / "strip_fins.csv").dropna(subset="j")
-    alone = 100 * np.mean(np.abs(rows.eval(STRIP_FIN_J.replace("^", "**")) / rows["j"] - 1))
-    assert result.cv_mape <= 1.05 * alone
+    folds, ours = pd.factorize(rows["surface"])[0] % 4, []
+    for fold in range(4):
+        result = workbench.fit(rows[folds != fold], "j", family="strip-fin", models="published,rescaled,blend")
+        ours.append(workbench.predict(result, rows.loc[folds == fold, ["Re", "s_h", "t_l", "t_s"]])["j"])
+    alone = rows.eval(STRIP_FIN_J.replace("^", "**"))
+    assert (pd.concat(ours) / rows["j"] - 1).abs().mean() < 0.97 * (alone / rows["j"] - 1).abs().mean()

@@ -102,11 +102,12 @@ def test_an_earlier_result_is_a_prior_in_python_across_friction_factors():
 
 
 @needs_public_data
-def test_a_fit_on_the_strip_fin_correlation_is_no_worse_than_it():
-    options = {"group": "surface", "prior": STRIP_FIN_J, "models": "prior,rescaled,blend"}
-    result = workbench.fit(PUBLIC_DATA / "strip_fins.csv", "j", **options)
-    assert result.scores("prior")["cv_mape"] <= 12.3  # as Manglik and Bergles's formula has it
-    assert result.cv_mape <= 1.05 * result.scores("prior")["cv_mape"]
+def test_a_fit_on_the_strip_fin_correlation_corrects_it():
+    rows = pd.read_csv(PUBLIC_DATA / "strip_fins.csv").dropna(subset="j")
+    alone = 100 * (rows.eval(STRIP_FIN_J.replace("^", "**")) / rows["j"] - 1).abs().mean()
+    result = workbench.fit(rows, "j", group="surface", prior=STRIP_FIN_J, models="prior,rescaled,blend")
+    assert result.scores("prior")["cv_mape"] == pytest.approx(alone)
+    assert result.best == "blend" and result.cv_mape < 0.9 * alone
 
 
 @pytest.mark.parametrize(

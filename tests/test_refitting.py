@@ -104,7 +104,7 @@ def test_an_outlier_is_named_by_its_row_and_tamed_by_the_robust_loss(tmp_path):
     rows = power_law_rows(noise=0.01)
     rows.loc[7, "Nu"] *= 10
     rows.to_csv("data.csv", index=False)
-    plain, robust = fit("data.csv"), fit("data.csv", robust=True)
+    plain, robust = fit("data.csv", keep_all=True), fit("data.csv", keep_all=True, robust=True)
     assert plain.outliers[0]["row"] == robust.outliers[0]["row"] == 9 and robust.to_dict()["rows"] == len(rows)
     assert abs(values(robust)["Re"] - 0.7) < 0.005 < abs(values(plain)["Re"] - 0.7)
 

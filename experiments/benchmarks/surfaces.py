@@ -1,6 +1,6 @@
-"""Nine tasks on surfaces that have no family, beside four plain learners. Each fold is left out of the whole `fit`.
+"""Thirteen tasks on surfaces that have no family, beside four plain learners. Each fold is left out of the whole `fit`.
 
-python experiments/benchmarks/surfaces.py FOLDER     the folder holds strip_fins.csv and the other four tables
+python experiments/benchmarks/surfaces.py FOLDER     the folder holds strip_fins.csv and the other eight tables
 """
 
 import sys

@@ -31,10 +31,12 @@ def show_leaderboard(result: "FitResult") -> None:
         ),
     )
     say(f"Chosen: {result.best}" + (f", {result.target} = {result.formula}" if result.formula else ""))
-    if (short := result.best_formula) and short["model"] != result.best and short["formula"]:
-        say(f"Best formula: {short['model']}, {result.target} = {short['formula']}")
-        if short["cost"] is not None:
+    if (short := result.best_formula) and short["formula"]:
+        if short["model"] != result.best:
+            say(f"Best formula: {short['model']}, {result.target} = {short['formula']}")
+        if short["model"] != result.best and short["cost"] is not None:
             say(f"It misses left-out rows by {short['cv_mape']:.3g}%, against {result.cv_mape:.3g}% for {result.best}.")
+        say(f"90% of the fitted rows are within {short['within']:.2g}% of the formula.")
     if result.outer:
         say(
             f"With the choice scored too: {result.outer['cv_mape']:.3g}% error, {result.outer['coverage']:.0%} coverage"

@@ -166,10 +166,6 @@ def _score_caveats(result: FitResult) -> list[str]:
         )
     if any(outlier["set_aside"] for outlier in result.outliers):
         caveats.append("The scores leave out the suspect rows that were set aside.")
-    if len(result.outcomes) > 1 and result.winner.kind is not Kind.BLEND and not result.outer:
-        caveats.append(
-            "The winner's score is a little optimistic for having been chosen. --outer scores the choice too."
-        )
     return caveats
 
 
@@ -184,6 +180,8 @@ def _notes(result: FitResult) -> list[str]:
     notes += map(_label_offset_note, result.label_offsets)
     if (short := result.short_formula) and short.fitted.is_taught:
         notes.append("The rows determine no law, so the blend taught the formula how to run between the geometries.")
+    if result.choice and result.folds and result.winner.kind is not Kind.BLEND and not result.outer:
+        notes.append("The winner's score is a little optimistic for having been chosen. --outer scores the choice too.")
     if result.formula and result.winner.fitted.node["kind"] == "corrected":
         notes.append("The formula holds within the data's range. Beyond it, the correction fades to the prior.")
     if members := result.winner.fitted.details.get("members"):

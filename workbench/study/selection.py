@@ -94,10 +94,11 @@ class Contest:
         """The formula for publishing: the winner, or else the simplest sane one that no other clearly beats."""
         if winner.is_formula:
             return winner
-        formulas = [outcome for outcome in outcomes.values() if outcome.is_formula and self._is_sane(outcome)]
+        entered = {**outcomes, **({self.ridge.name: self.ridge} if self.ridge else {})}
+        formulas = [outcome for outcome in entered.values() if outcome.is_formula and self._is_sane(outcome)]
         if winner.fitted.rests_on:
             formulas = [outcome for outcome in formulas if outcome.fitted.rests_on] or formulas
-        return outcomes[self._simplest(formulas)] if formulas else self.ridge
+        return entered[self._simplest(formulas)] if formulas else None
 
     def _simplest(self, outcomes: list[Outcome]) -> str:
         if self.folds:
