@@ -55,6 +55,15 @@ def test_the_tape_campaign_is_near_its_truth_and_fits_as_it_is():
     assert fit.cv_mape < 5
 
 
+@pytest.mark.parametrize(
+    ("sheet", "wilson", "inputs"),
+    [("tape-campaign.csv", False, {"Re", "Twist ratio", "thickness_ratio"}), ("double-pipe.csv", True, {"Re"})],
+)
+def test_the_heat_balance_does_not_become_an_input_of_a_fit(sheet, wilson, inputs):
+    rows = workbench.reduce(RIGS / sheet, wilson=wilson)
+    assert set(workbench.inspect(rows, target="Nu")["inputs"]) - {"Pr"} == inputs
+
+
 def test_a_tapes_pitch_gives_its_twist_ratio_and_a_coils_does_not():
     tape = reduced(SIZES + "Tape pitch (mm),m (kg/s),dp (Pa),T (°C)", HEATED, "48, m, 3 * dp, T")
     coil = reduced(SIZES + "Pitch (mm),m (kg/s),dp (Pa),T (°C)", HEATED, "48, m, 3 * dp, T")

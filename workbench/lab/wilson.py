@@ -314,8 +314,9 @@ def _describe(plot: WilsonPlot, log: Log) -> None:
             f"Wilson plot{tube}: Nu = {line.C:.4g} Re^{line.n:.4g} Pr^{PRANDTL_EXPONENT}, with the exponent of Re "
             f"{exponent}."
         )
-    resistances = " and ".join(f"{1e3 * resistance:.4g}" for resistance in plot.outer_resistances)
+    resistances = ", ".join(f"{1e3 * resistance:.4g}" for resistance in plot.outer_resistances)
     log.note(
-        f"The outer film{' and the wall resist' if plot.includes_wall else ' resists'} with {resistances} K/kW. "
+        f"The outer film{' and the wall resist' if plot.includes_wall else ' resists'} with {resistances} K/kW"
+        f"{', from the lowest outer flow to the highest' * (len(plot.outer_resistances) > 1)}. "
         f"UA scatters by {plot.scatter:.2%} about the fit."
     )

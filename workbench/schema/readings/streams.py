@@ -147,6 +147,11 @@ def _owner(label: frozenset[str], one: Stream, other: Stream) -> Stream | None:
     return claims[0] if len(claims) == 1 else None
 
 
+def _spread(flow: Heading) -> float:
+    read = flow.values[flow.values > 0]
+    return float(np.std(np.log(read))) if len(read) else 0.0
+
+
 def _stream_in_the_tube(sheet: Sheet, flows: list[Heading], hot: Stream, cold: Stream, tube_side: str) -> Stream:
     if tube_side not in ("", VARIED):
         cues = read_words(tube_side).cues & {"hot", "cold"}
@@ -167,8 +172,9 @@ def _stream_in_the_tube(sheet: Sheet, flows: list[Heading], hot: Stream, cold: S
             return named if "tube" in label else cold if named is hot else hot
     tube = hot
     if tube_side == VARIED and flows:
-        varied = max(flows, key=lambda heading: np.nanstd(heading.values) / abs(np.nanmean(heading.values)))
-        tube = _owner(_label(varied.cues, varied.others), hot, cold) or hot
+        steadiest, varied = min(flows, key=_spread), max(flows, key=_spread)
+        if _spread(varied) > 2 * _spread(steadiest) or len(flows) == 1:
+            tube = _owner(_label(varied.cues, varied.others), hot, cold) or hot
     taken, other_side = ("hot", "cold") if tube is hot else ("cold", "hot")
     sheet.warn(
         f"The sheet does not say which stream is in the inner tube. Re is that of the {taken} one. "
