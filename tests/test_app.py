@@ -4,14 +4,16 @@ import json
 import runpy
 import shlex
 import subprocess
+import sys
 import time
+import zipfile
 from contextlib import contextmanager
 
 import pandas as pd
 import psutil
 import pytest
 from app_client import Client
-from conftest import RIGS, WORKBENCH, clean_environment, power_law_rows
+from conftest import RIGS, ROOT, WORKBENCH, clean_environment, execute, power_law_rows
 from playwright.sync_api import expect
 
 import workbench
@@ -23,10 +25,10 @@ expect.set_options(timeout=1000 * PATIENCE)
 
 
 class App(Client):
-    def __init__(self, root):
+    def __init__(self, root, **variables):
         """It starts in another working folder than its own."""
         words = [*WORKBENCH, "app", str(root), "--port", "0", "--no-browser", "--json"]
-        self.process = psutil.Popen(words, cwd=root.parent, env=clean_environment(), stdout=subprocess.PIPE)
+        self.process = psutil.Popen(words, cwd=root.parent, env=clean_environment(**variables), stdout=subprocess.PIPE)
         super().__init__(root, int(json.loads(self.process.stdout.readline())["url"].rpartition(":")[2]))
 
     def wait_for(self, result, is_reached):
@@ -44,8 +46,8 @@ class App(Client):
 
 
 @contextmanager
-def running(root):
-    app = App(root)
+def running(root, **variables):
+    app = App(root, **variables)
     try:
         yield app
     finally:
@@ -240,7 +242,7 @@ def test_two_runs_are_compared_scored_and_one_is_named(app, first_fit, page):
 
 
 def test_a_fit_can_be_cancelled_and_the_app_killed_in_the_next_with_nothing_lost(app, first_fit, page):
-    """It ends the app, so it comes last."""
+    """It ends the shared app, so it comes after the others that use it."""
 
     def work():
         files = (path for kind in ("sheets", "studies", "results") for path in (app.root / kind).rglob("*"))
@@ -268,6 +270,18 @@ def test_a_fit_can_be_cancelled_and_the_app_killed_in_the_next_with_nothing_lost
     assert work() == before
     with running(app.root) as again:
         assert "a fit was interrupted" in again.get("/").text and "first" in again.get("/").text
+
+
+def test_it_works_from_the_wheel(tmp_path):
+    site = tmp_path / "site"
+    assert execute(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site, cwd=ROOT).status == 0
+    zipfile.ZipFile(next(site.glob("*.whl"))).extractall(site)
+    with (site / "workbench" / "app" / "static" / "app.js").open("a") as script:
+        script.write("// from the wheel")
+    with running(tmp_path / "work", PYTHONPATH=str(site)) as installed:
+        assert installed.get("/static/app.js").content.endswith(b"// from the wheel")
+        example = installed.post("/sheets/", example="made-up-coils").headers["location"]
+        assert "the plain tube “Plain”" in installed.get(example).text
 
 
 def is_at_work(process):

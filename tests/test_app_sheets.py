@@ -145,6 +145,14 @@ def test_a_look_at_the_other_job_loses_no_choice(app):
     assert app.choices(sheet) == before
 
 
+def test_a_value_above_the_table_can_be_typed_over(app):
+    text = (RIGS / "tape-campaign.csv").read_text().replace("d = 16 mm", "Inner diameter = 32 mm")
+    sheet = app.new_sheet("wrong-bore.csv", text)
+    assert app.change(sheet, "value:d", "16 mm").status == 200
+    reduced = pd.read_csv(io.BytesIO(app.get(f"{sheet}/reduced.csv").content))
+    assert np.allclose(reduced.Re, pd.read_csv(RIGS / "tape-campaign-truth.csv").Re, rtol=0.03)
+
+
 def test_a_double_pipe_is_reduced_with_one_tick(app):
     sheet = app.new_sheet("double-pipe.csv", (RIGS / "double-pipe.csv").read_bytes())
     assert "Wilson plot" in app.get(sheet).text

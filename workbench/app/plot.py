@@ -10,9 +10,9 @@ from .pages import number
 
 MOST_POINTS = 2500
 MOST_SERIES = 12
-MOST_TICKS = 6
+MOST_TICKS = 5
 MARGIN = 0.04  # of an axis, at each end
-LOG_FROM = 2.5  # the ratio of the largest value to the smallest
+LOG_FROM = 4  # the ratio of the largest value to the smallest
 
 
 class Marker(NamedTuple):
@@ -54,7 +54,7 @@ class Axis:
 
     def _log_ticks(self) -> list[float]:
         decades = range(math.floor(self.low), math.ceil(self.high) + 1)
-        for multiples in ((1, 1.5, 2, 3, 4, 6), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
+        for multiples in ((1, 1.5, 2, 3, 5, 7), (1, 2, 3, 5), (1, 2, 5), (1, 3), (1,)):
             values = [multiple * 10.0**decade for decade in decades for multiple in multiples]
             values = [value for value in values if 0 <= self.percent(value) <= 100]
             if len(values) <= MOST_TICKS:

@@ -218,7 +218,7 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         stated = f"{number(constant.values.tolist()[0], 6)} {constant.decision.unit}".strip()
         name = constant.quantity or constant.decision.name
         if name != "fluid":
-            fields[name] = Field(f"value:{name}", title_of(name), placeholder=stated)
+            fields[name] = Field(f"value:{name}", title_of(name), stated, hint="From the sheet")
     for name, value in options.get("define", {}).items():
         if not columns_named(options, name, study):
             fields[name] = Field(f"value:{name}", title_of(name), str(value))

@@ -67,6 +67,7 @@ def _with_labels(sentence: str) -> str:
         return f"“{LABELS.get(found[1], found[1].replace('-', ' '))}”"
 
     sentence = re.sub(r"(--[a-z-]+) \S+ or \1 \S*[^\s.]", r"\1", sentence)  # the menu shows the alternatives
+    sentence = re.sub(r"^\w+=(.+?)(?= is not a number)", r"'\1'", sentence)
     sentence = re.sub(r",? as in \w+=COLUMN", f" under “{MEANING}”", sentence)
     sentence = re.sub(r",? as in (?=--)", " under ", sentence)
     sentence = re.sub(r"\bwith (?=--)", "under ", sentence)
