@@ -155,8 +155,8 @@ def how_far_to_trust(campaign: CampaignResult) -> list[str]:
             f"With each insert left out in turn, the model predicts its {' and '.join(errors)}, on average."
         )
     if "imbalance_percent" in rows.columns:
-        imbalance = np.array(rows.columns["imbalance_percent"], dtype=float)
-        if np.isfinite(imbalance).any():
+        imbalance = np.array(rows.columns["imbalance_percent"])
+        if imbalance.dtype == float and np.isfinite(imbalance).any():
             received = 100 - np.nanmean(imbalance)
             sentences.append(f"The heat balance: on average the fluid received {received:.0f}% of the heat supplied.")
     return sentences

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..lab.baseline_rows import TITLES, BaselineFromRows, baseline_from_rows
+from ..models.candidate import Kind
 from ..physics import InputError, pipe
 from ..runtime.baseline import PlainTube
 from ..study import FitSpec, prepare
@@ -68,8 +69,10 @@ def _problem(rows: CampaignRows, output: str, spec: CampaignSpec) -> Problem:
         dataset = replace(dataset, inputs=[x for x in dataset.inputs if x.name != "Pr"])
     options = {"family": rows.family.name if rows.family else None, "keep_all": spec.keep_all, "seed": spec.seed}
     problem = prepare(dataset, FitSpec.model_validate({"target": output, **options}), rows.family)
-    plan(problem, None)
-    return problem
+    # Only the candidates that can become the model run. The others would triple the time, to fill a leaderboard.
+    candidates = plan(problem, None).candidates
+    names = [entry.name for entry in candidates if entry.kind in (Kind.KNOWN, Kind.BLEND) or entry.is_quick]
+    return replace(problem, spec=problem.spec.model_copy(update={"models": names}))
 
 
 def _on_the_baseline(

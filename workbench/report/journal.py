@@ -1,6 +1,6 @@
 """A campaign's figures, tables and report, by file name."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from ..campaigns.findings import how_far_to_trust, what_was_found, where_it_holds
 from ..campaigns.result import CampaignResult
@@ -8,7 +8,7 @@ from ..campaigns.tables import PaperTable, paper_tables
 from ..runtime.rows import as_lists
 from ..tables.writing import csv_bytes
 from .campaign_view import CampaignView, ShownCorrelation, ShownFigure, ShownTable
-from .journal_figures import FOLDER, JournalFigure, journal_figures
+from .journal_figures import FOLDER, JournalFigure
 from .journal_tables import as_text, latex, workbook
 from .page import campaign_page
 
@@ -20,8 +20,8 @@ ABOUT_FILES = {
 }
 
 
-def journal_files(campaign: CampaignResult, on_each_figure: Callable[[int, int], None]) -> dict[str, bytes]:
-    figures, tables = journal_figures(campaign, on_each_figure), paper_tables(campaign)
+def journal_files(campaign: CampaignResult, figures: Sequence[JournalFigure]) -> dict[str, bytes]:
+    tables = paper_tables(campaign)
     return {
         **campaign_page(_view(campaign, figures, tables), campaign.results),
         **{name: content for figure in figures for name, content in figure.files.items()},

@@ -11,13 +11,16 @@ from .canvas import PALETTE, Picture
 
 INCH = 25.4  # mm
 LOOK: dict[str, Any] = {
-    "font.size": 8,
+    "font.family": "serif",
+    "font.serif": ["STIXGeneral", "DejaVu Serif"],  # like Times, and shipped with Matplotlib
+    "mathtext.fontset": "stix",
+    "font.size": 9,
     "axes.spines.top": True,
     "axes.spines.right": True,
     "axes.grid": False,
     "axes.linewidth": 0.6,
     "axes.prop_cycle": matplotlib.rcsetup.cycler(color=[colour for colour in PALETTE if colour != "#222222"]),
-    "legend.fontsize": 7,
+    "legend.fontsize": 8,
     "lines.linewidth": 0.8,
     "lines.markersize": 3.8,
     "lines.markeredgewidth": 0.7,

@@ -74,12 +74,11 @@ class Plots:
         self.legend: dict[str, Any] = {}
 
     def heat_balance(self) -> Drawn | None:
-        supplied, received = (self.rows.numbers(name, "W") for name in ("heat_supplied", "heat_rate"))
-        if supplied is None or received is None or not (among := np.isfinite(supplied * received)).any():
+        imbalance = np.array(self.rows.columns.get("imbalance_percent", [np.nan]))
+        if imbalance.dtype != float or not (among := np.isfinite(imbalance * self.rows.measured.Re)).any():
             return None
         figure, (axes,) = journal_panels(1, self.spec.width)
-        imbalance = 100 * (supplied - received) / supplied
-        self._tubes(axes, self.rows.tubes, self.rows.measured.Re, np.where(among, imbalance, np.nan))
+        self._tubes(axes, self.rows.tubes[among], self.rows.measured.Re[among], imbalance[among])
         bands = self.spec.bands or [BALANCE_BAND]
         axes.axhline(0, color=GREY)
         for band, dashes in zip(bands, DASHES, strict=False):
@@ -90,8 +89,7 @@ class Plots:
         axes.set_ylabel("Heat imbalance, %")
         finish(figure, self.legend)
         caption = "The heat supplied less the heat that the fluid received, in percent of the heat supplied."
-        numbers = {"heat_supplied [W]": supplied, "heat_rate [W]": received, "imbalance_percent": imbalance}
-        return Drawn("Heat balance", caption, figure, self._numbers(numbers, among))
+        return Drawn("Heat balance", caption, figure, self._numbers({"imbalance_percent": imbalance}, among))
 
     def wilson(self) -> Drawn | None:
         plot = self.rows.reduction.wilson if self.rows.reduction else None
