@@ -99,7 +99,7 @@ def test_figures_and_tables(tapes):
         assert Image.open(png).width == pytest.approx(90 / 25.4 * 600, abs=1)
         assert b"/Type3" not in pdf.read_bytes() and b"<svg" in svg.read_bytes() and len(pd.read_csv(csv)) >= 8
     np.testing.assert_allclose(pd.read_csv(folder / "figures/performance.csv")["R3"], tapes.rows["R3"][8:])
-    book = pd.read_excel(folder / "tables.xlsx", sheet_name=None)
+    book = pd.read_excel(folder / "tables.xlsx", sheet_name=None, engine="openpyxl")
     assert list(book) == ["inserts", "correlations", "plain-tube", "literature", "uncertainty", "rows"]
     np.testing.assert_allclose(book["rows"]["u_R3"], tapes.rows["u_R3"])
     latex = (folder / "tables.tex").read_text("utf-8")
