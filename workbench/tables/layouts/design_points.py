@@ -26,6 +26,12 @@ def name_parameters(grid: Grid) -> Grid:
     return grid
 
 
+def without_code(header: str) -> str:
+    """The name under which a column such as "P1 - Re" is read."""
+    found = _CODE.fullmatch(header)
+    return found[2] if found and found[2] else header
+
+
 def _has_numbers_below(grid: Grid, index: int) -> bool:
     """In the export of a design of experiments, the comment is itself the header."""
     return any(row.has_number for row in grid.rows[index + 1 : index + 2])
