@@ -24,7 +24,7 @@ SYMBOLS = {
     "p_d": Symbol("p/d", "pitch over the tube's inner diameter"),
     "e_d": Symbol("e/d", "wire diameter or rib height over the tube's inner diameter"),
     "ks_d": Symbol("k_s/d", "sand-grain roughness over the tube's inner diameter"),
-    "twist_ratio": Symbol("y", "twist ratio: the length of a 180° twist over the tape's width"),
+    "twist_ratio": Symbol("y", "twist ratio (the length of a 180° twist over the tape's width)"),
     "thickness_ratio": Symbol("δ/d", "tape thickness over the tube's inner diameter"),
     "curvature": Symbol("d/D", "tube diameter over coil diameter"),
     "gamma": Symbol("γ", "coil pitch over the coil's circumference"),
@@ -44,6 +44,7 @@ SYMBOLS = {
     "T_out": Symbol("T_out", "outlet temperature"),
     "T_wall": Symbol("T_wall", "wall temperature"),
     # Symbols that only figures and printed equations use.
+    "turbulent_share": Symbol("s", "share of the turbulent Nu that a coil reaches"),
     "Nu_0": Symbol("Nu_0", "Nusselt number of the plain tube"),
     "f_0": Symbol("f_0", "Darcy friction factor of the plain tube"),
 }

@@ -22,10 +22,16 @@ class Variable(NamedTuple):
     """An input of a printed formula, or the 0/1 indicator of one level of an input."""
 
     name: str
+    symbol: str
     about: str
     span: str
     unit: str
     value: float  # at the worked point
+
+    @property
+    def is_familiar(self) -> bool:
+        """Whether an engineer can use it unexplained, as Re or p/d."""
+        return not self.unit and (self.symbol == self.name or "/" in self.symbol)
 
 
 class Line(NamedTuple):
@@ -89,8 +95,8 @@ def equations(
     expr = labelled_like(expr, originals).substitute("input", always_zero)
     expr = rounded(simplified(expr, points), points)
     values = {key: float(column[0]) for key, column in points.items()}
-    variables = [variable for variable in _variables(inputs, values) if variable.name in expr.names("input")]
-    spellings = spellings_of([name, *(variable.name for variable in variables)])
+    spellings = spellings_of([name, *(key for key in points if key in expr.names("input"))])
+    variables = _variables(inputs, values, spellings)
     steps = in_steps(expr, name, taken={*points, *spellings, *spellings.values()})
     if len(steps) > MOST_STEPS:
         return None
@@ -132,16 +138,17 @@ def _trial_points(inputs: Sequence[Input], first: Mapping[str, Any]) -> dict[str
     return numeric_columns(inputs, x)
 
 
-def _variables(inputs: Sequence[Input], values: Mapping[str, float]) -> list[Variable]:
+def _variables(inputs: Sequence[Input], values: Mapping[str, float], symbols: Mapping[str, str]) -> list[Variable]:
+    """Those that have a symbol."""
     variables = []
     for spec in inputs:
-        if not spec.levels:
-            variables.append(
-                Variable(spec.name, meaning(spec.name, spec.unit), span(spec), spec.unit, values[spec.name])
-            )
+        if spec.name in symbols:
+            about = meaning(spec.name, spec.unit)
+            variables.append(Variable(spec.name, symbols[spec.name], about, span(spec), spec.unit, values[spec.name]))
         for level in spec.levels:
-            key = indicator(spec.name, level)
-            variables.append(Variable(key, f"1 where {spec.name} is {level}, and else 0", "0 or 1", "", values[key]))
+            if (key := indicator(spec.name, level)) in symbols:
+                about = f"1 where {spec.name} is {level}, and else 0"
+                variables.append(Variable(key, symbols[key], about, "0 or 1", "", values[key]))
     return variables
 
 

@@ -162,9 +162,10 @@ def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResu
         point[name] = levels[0]
     model_gives = None
     for result in results if correlation.of == "inserts" else ():
+        point |= central_point(result)
         if result.target == correlation.name:
-            point |= central_point(result)
             model_gives = result.predict(**_as_rows(central_point(result)))[result.target][0]
+            break
     worked = equations(correlation.name, correlation.expr, unit="", inputs=inputs, point=point)
     return {"about": correlation, "equations": worked, "model_gives": model_gives}
 

@@ -42,7 +42,7 @@ def candidates_in_words(result: FitResult) -> dict[str, str]:
     """What each of a fit's candidates is."""
     family, correlations = result.problem.sample.family, "the published correlation"
     if family and family.definition is None:
-        correlations = f"the published {family.name} correlations"
+        correlations = f"the built-in {family.name} correlations"
     elif family:
         correlations = f"the correlations of your family {family.name}"
     prior = "your prior" if result.prior else correlations if has_prior(result.problem.sample) else "a power law"
@@ -90,7 +90,7 @@ def accuracy_in_words(result: FitResult) -> str:
     size = f"{percent(errors['mean'])} on average, and {percent(errors['max'])} at worst"
     if not result.folds:
         return f"The model misses the rows that it was fitted to by {size}. It was not tested on any others."
-    if result.best in UNFITTED:
+    if result.best in UNFITTED and not result.problem.recalibrate:
         text = f"The equations miss these rows by {size}."
     else:
         text = f"Predictions for rows that were left out of the fit miss by {size}."
@@ -114,7 +114,7 @@ def ranges_in_words(results: Sequence[FitResult]) -> list[str]:
     for result in results:
         own = []
         for spec in result.model.fits[0].inputs:
-            explained = f" ({words})" if (words := meaning(spec.name, spec.unit)) else ""
+            explained = f", the {words}" if (words := meaning(spec.name, spec.unit)) else ""
             gaps = [gap for gap in result.gaps if gap["input"] == spec.name]
             untested = "".join(f", with no row from {gap['low']:.6g} to {gap['high']:.6g}" for gap in gaps)
             own.append(f"{spec.name}{explained}: {span(spec)} {spec.unit}".rstrip() + untested)
