@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 from browser import DESKTOP, PHONE, offline_page, overflowing, visit
 from conftest import power_law_rows
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from printed import of_class, parsed, printed_values, text_of, worked_point, worked_through
 
@@ -212,6 +212,7 @@ def test_a_style_that_cannot_be_used_is_refused():
             small_figure(style)
 
 
+@example(0.00705, 1.175, True)
 @given(st.floats(1e-4, 1e5), st.floats(1.05, 1e4), st.booleans())
 def test_a_logarithmic_axis_has_at_least_three_ticks(low, ratio, is_horizontal):
     ticks = canvas.log_ticks(low, low * ratio, 20 if is_horizontal else 13, is_horizontal)

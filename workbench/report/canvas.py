@@ -30,7 +30,7 @@ PALETTE = (BLUE, ORANGE, GREEN, "#a8478a", "#b08900", "#3aa0d8", "#222222", "#8c
 MARKERS = {"measured": ("o", True), "cfd": ("s", False), "synthetic": ("x", True)}
 ORIGIN_NAMES = {"measured": "measured", "cfd": "CFD", "synthetic": "synthetic"}
 MOST_POINTS = 3000  # in one picture
-MOST_TICKS = 7
+ENOUGH_TICKS, MOST_TICKS = 5, 7
 
 # In inches. A column is as wide as a journal's, and its text can still be read on a phone.
 WIDTH, COLUMN = 8.4, 3.5
@@ -123,13 +123,11 @@ class Picture(Figure):
             return saved(self, "figure", kinds=("png",), dpi=110)["figure.png"]
 
 
-def panels(
-    count: int, height: float, most_across: int = 3, width: float = WIDTH, legend: float = 0.0
-) -> tuple[Picture, list[Any]]:
-    """A grid with fixed margins, since an automatic layout draws everything twice. `legend` is space on top."""
+def panels(count: int, height: float, most_across: int = 3, width: float = WIDTH) -> tuple[Picture, list[Any]]:
+    """A grid with fixed margins, since an automatic layout draws everything twice."""
     across = min(2 if count == 4 else count, most_across)
     down = math.ceil(count / across)
-    figure = Picture(width, height * down + legend)
+    figure = Picture(width, height * down)
     grid = []
     for position in range(count):
         row, place = divmod(position, across)
@@ -181,22 +179,25 @@ def _length_in_ems(axes: Any, which: str) -> float:
 
 
 def log_ticks(low: float, high: float, ems: float, is_horizontal: bool) -> list[float]:
-    """Round numbers for a logarithmic axis that is so many font sizes long: the most whose labels have room."""
+    """Round numbers for a logarithmic axis that is so many font sizes long: the roundest of which enough have room."""
     span = math.log10(high) - math.log10(low)
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     choices = [[10.0**power for power in powers[:: math.ceil(span / 5)]]]
     for multiples in ((1, 3), (1, 2, 5), (1, 2, 4), (1, 2, 3, 5), (1, 2, 4, 6), (1, 1.5, 2, 3, 5, 7)):
         choices.append([multiple * 10.0**power for power in powers for multiple in multiples])
-    if span < 1:
-        choices += [list(MaxNLocator(count, steps=[1, 2, 5, 10]).tick_values(low, high)) for count in (3, 5, 7)]
+    if span < 1:  # evenly spaced
+        decade = 10.0 ** math.floor(math.log10((high - low) / 3))
+        for step in (10 * decade, 5 * decade, 2 * decade, decade, decade / 2):
+            choices.append([step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)])
     choices = [[tick for tick in ticks if low <= tick <= high] for ticks in choices]
+    choices += [ticks[::skip] for skip in (2, 3) for ticks in choices]  # for wide labels
 
     def has_room(ticks: list[float]) -> bool:
         sizes = np.array([0.6 * len(_tick_text(tick)) + 0.5 if is_horizontal else 1.5 for tick in ticks])
         gaps = np.diff(np.log10(ticks)) / span * ems
         return len(ticks) <= MOST_TICKS and bool(np.all(gaps >= (sizes[1:] + sizes[:-1]) / 2))
 
-    return max(filter(has_room, choices), key=len, default=choices[0])
+    return max(filter(has_room, choices), key=lambda ticks: min(len(ticks), ENOUGH_TICKS), default=choices[0])
 
 
 def label(axes: Any, which: str, name: str, unit: str = "", remark: str = "") -> None:
@@ -256,7 +257,7 @@ def top_legend(figure: Any, entries: Mapping[str, Any] | None = None) -> None:
             borderaxespad=0.0,
         )
         size = legend.get_window_extent().transformed(figure.dpi_scale_trans.inverted())
-        if size.width <= room or across == 1:
+        if size.width <= room - 0.1 or across == 1:
             break
         legend.remove()
     _set_height(figure, top + size.height)

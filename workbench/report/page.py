@@ -86,7 +86,7 @@ def _frame(title: str, results: Sequence[FitResult], sections: list[dict[str, An
         "title": title,
         "results": results,
         "sections": sections,
-        "inputs": {name for result in results for name in result.problem.x},
+        "uses": wording.uses_of_columns(results),
         "explorer": EXPLORER,
         "version": __version__,
     }

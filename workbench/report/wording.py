@@ -122,6 +122,19 @@ def ranges_in_words(results: Sequence[FitResult]) -> list[str]:
     return for_all_or_named(results, texts)
 
 
+def uses_of_columns(results: Sequence[FitResult]) -> dict[str, str]:
+    """What the fits do with each column that they use, by its name."""
+    uses = {}
+    for result in results:
+        family, has_own = result.problem.sample.family, {column["name"] for column in result.problem.columns}
+        for name in result.problem.x:
+            for ratio in family.ratios.get(name, ()) if family and name not in has_own else ():
+                if {ratio.top, ratio.bottom} <= has_own:
+                    uses |= dict.fromkeys((ratio.top, ratio.bottom), "part of an input")
+            uses[name] = "input"
+    return uses | {result.target: "predicted" for result in results}
+
+
 def for_all_or_named(results: Sequence[FitResult], texts: Sequence[Sequence[str]]) -> list[str]:
     """The texts of several targets, each once. One that holds for only some of them names those."""
     targets: dict[str, list[str]] = {}
