@@ -5,11 +5,15 @@ import pytest
 import sympy
 from hypothesis import given
 from hypothesis import strategies as st
+from printed import parsed, worked_through
 
 from workbench import InputError
 from workbench.formula import apply, column, constant, parameter, parse, to_latex, to_mathml, to_text
 from workbench.formula.derivatives import Differentiable
+from workbench.report.equations import equations
+from workbench.report.templates import environment
 from workbench.runtime.program import run
+from workbench.runtime.space import Input
 
 
 def value(expr, **values):
@@ -66,6 +70,29 @@ EXPRESSIONS = st.recursive(
 def test_a_printed_formula_reads_back(expr):
     point = {"a": 1.3, "wall temp.": 0.7}
     assert value(parse(to_text(expr)), **point) == pytest.approx(value(expr, **point), rel=1e-6, nan_ok=True)
+
+
+POSITIVE = st.recursive(
+    st.sampled_from([column("e"), column("wall temp."), *map(constant, (1, 2 / 3, 0.123456789, 3e-9, 4.5e7))]),
+    lambda inner: (
+        st.builds(apply, st.sampled_from(["add", "mul", "div", "min", "max"]), inner, inner)
+        | st.builds(
+            lambda base, exponent: base**exponent, inner, st.sampled_from([-0.37654321, 1 / 3, -column("e") / 2])
+        )
+        | st.builds(lambda part: apply("sqrt", part * part + 2 * part), inner)
+        | st.builds(lambda part: 2 - apply("tanh", part), inner)
+    ),
+    max_leaves=14,
+)
+
+
+@given(POSITIVE)
+def test_a_formula_typeset_in_steps_keeps_its_values(expr):
+    inputs, point = [Input("e", "mm", 0.5, 2), Input("wall temp.", "K", 0.1, 3)], {"e": 1.0, "wall temp.": 2.0}
+    steps = equations("Nu", expr, unit="", inputs=inputs, point=point)
+    section = parsed(str(environment().get_template("parts.html").module.worked(steps)))
+    x = {"e": np.linspace(0.5, 2, 7), "wall temp.": np.linspace(3, 0.1, 7)}
+    assert worked_through(section, x)[-1] + np.zeros(7) == pytest.approx(run(expr.program(), x), rel=5e-4)
 
 
 def test_jacobian_against_sympy():

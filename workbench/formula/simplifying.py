@@ -11,6 +11,7 @@ from .printing import DIGITS, as_fraction
 
 Points = Mapping[str, np.ndarray]
 
+NEGLIGIBLE = 1e-7  # a term, as a share of the one that it is added to
 FEWEST_DIGITS = 4
 ROUNDING_TOLERANCE = 2e-4  # relative
 
@@ -28,7 +29,7 @@ def _fold(node: Expr) -> Expr:
 
 @np.errstate(all="ignore")
 def simplified(expr: Expr, points: Points) -> Expr:
-    """The same formula at these points: a branch that none of them takes is gone, as are factors of 1."""
+    """The same formula at these points: without a branch that none of them takes, a term of 0 or a factor of 1."""
     values: dict[Expr, Any] = {}
 
     def simplify(node: Expr) -> Expr:
@@ -65,6 +66,8 @@ def _taken_branch(node: Expr, arguments: list[Any]) -> Expr:
     if node.op == "where":
         takes_first, first, second = np.asarray(arguments[0], dtype=bool), *node.args[1:]
         takes_second = ~takes_first
+    elif node.op in ("add", "sub"):  # such as the last steps of an iteration
+        return node.args[0] if np.all(np.abs(arguments[1]) <= NEGLIGIBLE * np.abs(arguments[0])) else node
     elif node.op in ("min", "max"):
         excess = (arguments[0] - arguments[1]) * (1 if node.op == "max" else -1)
         slack = 1e-12 * np.abs(arguments[0])
@@ -80,7 +83,7 @@ def _without_identity(node: Expr) -> Expr:
     first, last = node.args[0], node.args[-1]
     left, right = (arg.value if arg.op == "const" else None for arg in (first, last))
     match node.op, left, right:
-        case ("add" | "sub", _, 0) | ("mul" | "div" | "pow", _, 1) | ("mul" | "div", 0, _):
+        case ("mul" | "div" | "pow", _, 1) | ("mul" | "div", 0, _):
             return first
         case ("add", 0, _) | ("mul", 1, _) | ("mul", _, 0):
             return last

@@ -19,7 +19,7 @@ TRIAL_POINTS = 4000
 
 
 class Variable(NamedTuple):
-    """An input of a printed formula, or the 0/1 indicator of one level of an input."""
+    """A printed formula's result or input, or the 0/1 indicator of one level of an input."""
 
     name: str
     symbol: str
@@ -49,10 +49,10 @@ class Line(NamedTuple):
 class Equations(NamedTuple):
     """The last line gives the result."""
 
+    result: Variable
     variables: list[Variable]
     lines: list[Line]
     spellings: dict[str, str]  # the symbol of each variable and line
-    unit: str
     sources: list[str]
 
     @property
@@ -107,7 +107,8 @@ def equations(
     lines = [
         Line(step.name, step.expr, _explained(step, sources), values[step.name], step.name in needed) for step in steps
     ]
-    return Equations(variables, lines, spellings, unit, sources)
+    result = Variable(name, spellings[name], meaning(name, unit), "", unit, lines[-1].value)
+    return Equations(result, variables, lines, spellings, sources)
 
 
 def _needed(steps: Sequence[Step], values: Mapping[str, float]) -> set[str]:

@@ -18,22 +18,22 @@ from .wording import percent
 
 
 @cache
-def _environment() -> Environment:
-    environment = Environment(
+def environment() -> Environment:
+    found = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "pages"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": _number, "percent": percent, "meaning": meaning, "sentence": _sentence}
-    environment.filters |= {"symbol": _symbol, "typeset": _typeset, "svg": _svg}
-    environment.tests["numeral"] = _is_numeral
-    return environment
+    found.filters |= {"number": _number, "percent": percent, "meaning": meaning, "sentence": _sentence}
+    found.filters |= {"symbol": _symbol, "typeset": _typeset, "svg": _svg}
+    found.tests["numeral"] = _is_numeral
+    return found
 
 
 def rendered(template: str, **values: Any) -> str:
-    return _environment().get_template(template).render(**values)
+    return environment().get_template(template).render(**values)
 
 
 def _number(value: float | None, form: str = ".4g") -> str:
