@@ -89,7 +89,8 @@ def _use_style(style: Style) -> None:
         matplotlib.style.use(dict(style))
     elif Path(style).is_file():  # as a Path, since Matplotlib would fetch a text that looks like an address
         try:
-            matplotlib.style.use(matplotlib.rc_params_from_file(Path(style), True, use_default_template=False))
+            settings: Any = matplotlib.rc_params_from_file(Path(style), fail_on_error=True, use_default_template=False)
+            matplotlib.style.use(settings)
         except (OSError, KeyError, ValueError) as error:
             raise InputError(f"Cannot use the style file {style}: {error}") from None
     elif style in matplotlib.style.available:

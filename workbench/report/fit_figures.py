@@ -19,6 +19,7 @@ def name_axis(axes: Any, which: str, result: FitResult, name: str, remark: str =
 def left_out_interval(result: FitResult) -> tuple[np.ndarray, np.ndarray]:
     """The 90% interval of each row, made without its geometry. These are the intervals that `coverage` counts."""
     value, half_width = result.winner.judged, result.winner.left_out_half_width
+    assert half_width is not None
     if result.problem.sample.is_log:
         return value / np.exp(half_width), value * np.exp(half_width)
     return value - half_width, value + half_width
@@ -26,7 +27,8 @@ def left_out_interval(result: FitResult) -> tuple[np.ndarray, np.ndarray]:
 
 def ring_misses(axes: Any, result: FitResult, rows: np.ndarray, x: np.ndarray, y: np.ndarray) -> None:
     """Marks those of `rows`, drawn at x and y, that lie outside their left-out interval."""
-    if result.folds and (missed := ~result.winner.covered[rows]).any():
+    covered = result.winner.covered
+    if result.folds and covered is not None and (missed := ~covered[rows]).any():
         size = 9 if len(rows) < 60 else 5.5
         look = {"color": "#222222", "fillstyle": "none", "markersize": size, "markeredgewidth": 0.7}
         axes.plot(x[missed], y[missed], "o", label="outside its interval", **look)

@@ -155,7 +155,9 @@ def _printed(result: FitResult, outcomes: Sequence[Outcome | None]) -> list[Prin
 
 def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResult]) -> dict[str, Any]:
     """At the fits' own worked point if it is about the inserts, and else in the middle of its ranges."""
-    inputs = [Input(name, correlation.units.get(name, ""), *ends) for name, ends in correlation.ranges.items()]
+    inputs = [
+        Input(name, correlation.units.get(name, ""), low, high) for name, (low, high) in correlation.ranges.items()
+    ]
     point: dict[str, Any] = {spec.name: _middle(spec.low, spec.high) for spec in inputs}
     for name, levels in correlation.levels.items():
         inputs.append(Input(name, levels=levels))

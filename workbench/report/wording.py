@@ -88,7 +88,7 @@ def accuracy_in_words(result: FitResult) -> str:
     """The winner's errors, and what its intervals held."""
     errors = result.statistics(result.winner.judged) or {}
     size = f"{percent(errors['mean'])} on average, and {percent(errors['max'])} at worst"
-    if not result.folds:
+    if not result.folds or result.winner.covered is None:
         return f"The model misses the rows that it was fitted to by {size}. It was not tested on any others."
     if result.best in UNFITTED and not result.problem.recalibrate:
         text = f"The equations miss these rows by {size}."
@@ -124,7 +124,7 @@ def ranges_in_words(results: Sequence[FitResult]) -> list[str]:
 
 def uses_of_columns(results: Sequence[FitResult]) -> dict[str, str]:
     """What the fits do with each column that they use, by its name."""
-    uses = {}
+    uses: dict[str, str] = {}
     for result in results:
         family, has_own = result.problem.sample.family, {column["name"] for column in result.problem.columns}
         for name in result.problem.x:
