@@ -33,11 +33,16 @@ ERRATIC = np.array([1.0, 19, 1, 19, 1, 13])  # its mean is 9
     ],
 )
 def test_only_what_was_known_or_a_sure_law_replaces_the_blend(name, errors, wins):
-    assert choose({name: errors, "blend": BLEND}, "blend", ["published"], ["power"]) == (name if wins else "blend")
+    assert choose({name: errors, "blend": BLEND}, "blend", ["published"], ["power"], 6) == (name if wins else "blend")
 
 
 def test_a_law_that_leaves_only_a_rigs_scatter_need_not_beat_the_blend():
-    assert choose({"power": BLEND / 5 * 1.03, "blend": BLEND / 5}, "blend", [], ["power"]) == "power"
+    assert choose({"power": BLEND / 5 * 1.03, "blend": BLEND / 5}, "blend", [], ["power"], 6) == "power"
+
+
+def test_with_many_geometries_a_correlation_must_clearly_beat_the_blend():
+    rivals = ({"published": errors, "blend": BLEND} for errors in (ERRATIC, 0.9 * BLEND))
+    assert [choose(errors, "blend", ["published"], [], 10) for errors in rivals] == ["blend", "published"]
 
 
 @pytest.mark.parametrize(

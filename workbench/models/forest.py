@@ -7,7 +7,7 @@ from sklearn import config_context
 from sklearn.tree import ExtraTreeRegressor
 
 from ..formula import Expr
-from .gaussian.terms import EXPONENT
+from .gaussian.terms import CORRECTION_EXPONENT, EXPONENT
 from .geometry_evidence import Evidence
 from .residual import fade
 from .ridge import FLOW_DEVIATION, ridge_regression
@@ -35,7 +35,8 @@ class Forest:
     def _trend(self, rows: np.ndarray) -> tuple[float, np.ndarray]:
         """A power law in the inputs, whose exponents stay small where the geometries barely determine them."""
         evidence, axes = self.evidence, self.evidence.inputs
-        deviations = np.where(np.isin(axes, evidence.along[:1]), FLOW_DEVIATION, EXPONENT) / evidence.sizes[axes]
+        exponent = CORRECTION_EXPONENT if evidence.is_correction else EXPONENT
+        deviations = np.where(np.isin(axes, evidence.along[:1]), FLOW_DEVIATION, exponent) / evidence.sizes[axes]
         design = np.column_stack([np.ones(rows.sum()), evidence.x[rows][:, axes]])
         curves = None if evidence.curves is None else evidence.curves[rows]
         found = ridge_regression(design, evidence.z[rows], np.r_[1e3, deviations], evidence.weights[rows], curves)[0]

@@ -12,8 +12,9 @@ from .problem import Problem
 
 CONFIDENCE = 0.95  # one-sided, of the paired test
 AS_GOOD = 1.05  # times the blend's error
-RIG_ERROR = 3.0  # percent: a law that predicts this well leaves little but the rig's own scatter
+RIG_ERROR = 3.0  # percent: a formula that predicts this well leaves little but the rig's own scatter
 MOST_GIVEN_UP = 1.25  # times the lowest error: what simplicity may cost, however noisy the scores
+ENOUGH_GEOMETRIES = 9
 INDISTINGUISHABLE = 0.005  # percent
 
 FoldErrors = Mapping[str, np.ndarray]  # each model's mean error in each fold, simplest model first
@@ -36,15 +37,16 @@ def simplest_of_the_best(errors: FoldErrors) -> str:
     return next(name for name, own in errors.items() if is_unbeaten(own))
 
 
-def choose(errors: FoldErrors, blend: str, known: Sequence[str], laws: Sequence[str]) -> str:
-    """The blend, unless something that was `known` before the rows, or one of their `laws`, is as good."""
+def choose(errors: FoldErrors, blend: str, known: Sequence[str], laws: Sequence[str], geometries: int) -> str:
+    """The blend, unless something that was `known` before the rows, or one of their `laws`, is surely as good."""
     as_good = {}
-    for name, own in errors.items():
-        # A law was found from these rows, so a rough one may have been lucky on them.
-        is_sure = own.mean() <= RIG_ERROR or own.mean() + _chance(own, errors[blend]) <= errors[blend].mean()
-        is_trusted = name in known or (name in laws and is_sure)
-        if is_trusted and own.mean() <= AS_GOOD * errors[blend].mean() + INDISTINGUISHABLE:
-            as_good[name] = own
+    for name in (name for name in errors if name in (*known, *laws)):
+        own, bar = errors[name].mean(), errors[blend].mean()
+        is_sure = own <= RIG_ERROR or own + _chance(errors[name], errors[blend]) <= bar
+        # A few geometries can hardly improve on what many others have shown.
+        is_established = name in known and geometries < ENOUGH_GEOMETRIES
+        if (is_sure or is_established) and own <= AS_GOOD * bar + INDISTINGUISHABLE:
+            as_good[name] = errors[name]
     return simplest_of_the_best(as_good) if as_good else blend
 
 
@@ -65,6 +67,7 @@ class Contest:
         self.scored, self.ridge = problem.scored, ridge
         self.sample = problem.sample.take(self.scored)
         self.folds = [fold[self.scored] for fold in folds]
+        self.geometries = len(np.unique(self.sample.groups))
         self.are_named = bool(problem.spec.models)
 
     def predictor(self, outcomes: Mapping[str, Outcome], asked: Sequence[str]) -> tuple[str, str]:
@@ -84,9 +87,12 @@ class Contest:
             how = "on left-out rows" if self.folds else "on the fitted rows, for its number of constants"
             return best, f"{best} is the simplest model that no other clearly beats {how}." * (len(entered) > 1)
         known = [outcome.name for outcome in entered if outcome.kind is Kind.KNOWN]
-        best = choose(self._errors(entered), blend, known, laws)
+        best = choose(self._errors(entered), blend, known, laws, self.geometries)
         if best == blend:
-            return best, "The blend is the predictor, as no known correlation and no law of these rows is as good."
+            return (
+                best,
+                "The blend is the predictor, as no known correlation and no law of these rows is surely as good.",
+            )
         what = "was known before these rows" if best in known else "is a law that these rows determine"
         return best, f"{best} {what}, and predicts left-out rows as well as the blend."
 
@@ -131,5 +137,5 @@ class Contest:
         if outcome.kind is not Kind.FORMULA or outcome.fitted.is_taught or not self._is_sane(outcome):
             return False
         varied = {entry.name for entry in sample.inputs if not entry.levels and sample.varies(entry.name)}
-        is_spare = len(np.unique(sample.groups)) > len(varied - set(sample.flow)) + 1
+        is_spare = self.geometries > len(varied - set(sample.flow)) + 1
         return is_spare and not varied.intersection(outcome.not_determined)
