@@ -47,6 +47,8 @@ SHEETS = [
     (AIR, "Air (kg/s),Pressure [bar] (gauge),Pressure drop [mbar],T (°C)", "m, 4.98675, dp / 100, T"),
     (AIR, "Air (kg/s),Pressure (kgf/cm2),Pressure drop (Pa),T (°C)", "m, 6.1183, dp, T"),
     (AIR, "Air (kg/s),P1 (psia),P2 (psia),T (°C)", "m, (6e5 + dp / 2) / 6894.757, (6e5 - dp / 2) / 6894.757, T"),
+    (AIR, "air_flow_kg_s,P_up_kPa_abs,P_down_kPa_abs,T_C", "m, 600 + dp / 2e3, 600 - dp / 2e3, T"),
+    (AIR, "Air (kg/s),Pinlet (barg),Poutlet (barg),T (°C)", "m, 4.98675 + dp / 2e5, 4.98675 - dp / 2e5, T"),
     # Normal flows
     (OPEN_AIR, "Luft [m³/h i.N.];dp [Pa];T [°C]", "3600 * normal, dp, T"),
     (OPEN_AIR, "Air flow (ln/min),dp (Pa),T (°C)", "6e4 * normal, dp, T"),
@@ -76,7 +78,11 @@ SHEETS = [
     (WATER, "Manometer SG = 13.546\nQ (L/min),Deflection (cm),T (°C)", f"lpm, {MERCURY} / 10, T"),
     (OPEN_AIR, "Air flow (kg/s),Water manometer (mm),T (°C)", "m, 1e3 * dp / 9.80665 / 997.1, T"),
     (OPEN_AIR, "Manometer angle = 30 deg\nAir flow (kg/s),Manometer (mm),T (°C)", "m, 2e3 * dp / 9.80665 / 997.1, T"),
+    (WATER, "Mercury U-tube manometer\nQ (L/min),h1 (mm),h2 (mm),T (°C)", f"lpm, 50 + {MERCURY}, 50, T"),
+    (WATER, "Q (L/min),Manometer difference (mm Hg),T (°C)", f"lpm, {MERCURY}, T"),
+    (WATER, "Q (L/min),Manometer (mm Hg),T (°C)", "lpm, dp / 133.3224, T", {"dp": "Manometer"}),
     # A heater
+    (HEATED, "m (kg/s),Tin (°C),Tout (°C),Tw1 (°C),Tw2 (°C),Tw3 (°C),P (W)", "m, Ti, To, Tw - 1, 0, Tw + 1, P"),
     (HEATED, "m (kg/s),Tin (°C),Tout (°C),Tw (°C),Heater power (kW)", "m, Ti, To, Tw, P/1e3"),
     (HEATED, "m (kg/s),Ti (°C),To (°C),Ts (°C),U (V),I (A)", "m, Ti, To, Tw, V, I"),
     (HEATED, "Débit (L/min);Te (°C);Ts (°C);Tp (°C);Puissance (W)", "lpm, Ti, To, Tw, P"),
@@ -107,6 +113,7 @@ SHEETS = [
     (HEATED, "m (kg/s),Tin (°C),Tout (°C),Tw top (°C),Tw bottom (°C),q'' (kW/m2)", "m, Ti, To, Tw+1, Tw-1, P/75.398"),
     (HEATED, "m (kg/s),Tin (°C),Tw (°C),V (V),I (A),Power factor", "m, Ti, Tw, V, I, 0.9"),
     (HEATED, "Tube in an oil bath\nm (kg/s),Tin (°C),Tout (°C),Tw (°C)", "m, Ti, To, Tw", {"rig": "flux"}),
+    (HEATED, "m (kg/s),Tinlet (°C),Toutlet (°C),Tsurface (°C),Troom (°C),P (W)", "m, Ti, To, Tw, 21, P"),
     # Differences
     (HEATED, "m (kg/s),Tb (°F),Tw-Tb (°F),Q (W)", "m, 32 + 1.8*T, 1.8*excess, Q"),
     (HEATED, "m (kg/s),T (°C),Wall-to-fluid temperature difference (K),Q (W)", "m, T, excess, Q"),

@@ -132,6 +132,10 @@ def test_a_station_has_its_local_bulk_temperature_and_properties(header, formula
         "{},Tw at 1100 mm (°C),Tw at 1300 mm (°C)",
         "{},Tw1 x=1.1m (°C),Tw2 x=1.3m (°C)",
         "{},Tw (x/D = 68.75) [°C],Tw (x/D = 81.25) [°C]",
+        "{},Tw x=1100mm (C),Tw x=1300mm (C)",
+        "Thermocouple positions (m): 1.1 1.3\n{},Tw1 (°C),Tw2 (°C)",
+        "Stations at 1100 and 1300 mm\n{},Tw1 (°C),Tw2 (°C)",
+        "x/D:,68.75,81.25\n\n{},Tw1 (°C),Tw2 (°C)",
         "x1 = 1.1 m\nx2 = 1.3 m\n{},Tw1 (°C),Tw2 (°C)",
     ],
 )
@@ -139,7 +143,7 @@ def test_thermocouples_near_the_outlet_are_not_set_against_the_mean_bulk(text):
     ends = stations([1.1, 1.3])
     truth = stations([1.2]).assign(first=ends["Tw"][0], second=ends["Tw"][1])
     rows = reduced(SIZES + text.format("m (kg/s),Tin (°C),Tout (°C)"), truth, "m, Ti, To, first, second")
-    assert rows["Nu"].mean() == pytest.approx(truth["Nu"][0], rel=0.002)
+    assert close(rows["Nu"], truth["Nu"])
 
 
 def test_two_possible_rigs_get_a_warning_only_where_they_differ():
@@ -173,6 +177,7 @@ def test_heat_made_in_the_wall_drops_as_the_conduction_equation_says(title, volt
     [
         ("Duct width = 40 mm\nDuct height = 10 mm", 4e-4, 0.1, 0.1),
         ("Breite = 40 mm\nHöhe = 10 mm\nHeated width = 40 mm", 4e-4, 0.1, 0.04),
+        ("Only the top wall is heated\nW = 40 mm\nH = 10 mm", 4e-4, 0.1, 0.04),
         ("W = 40 mm\nH = 10 mm", 4e-4, 0.1, 0.1),
         ("Flow area = 400 mm2\nDh = 16 mm\nHeated area = 0.06 m2", 4e-4, 0.1, 0.04),
         ("d = 30 mm\nRod diameter = 20 mm", np.pi * 125e-6, np.pi * 0.05, np.pi * 0.02),
@@ -326,7 +331,7 @@ def test_the_budget_has_each_instruments_share(command):
         ("m (kg/s),Tin (°C),Tout (°C),Tw (°C),Voltage (V)", "m, Ti, To, Tw, V", "heater's voltage"),
         ("k_wall = 16 W/mK\nm (kg/s),Tin (°C),Tout (°C),Tw (°C),P (W)", "m, Ti, To, Tw, Q", "d_outer"),
         ("m (kg/s),T (°C),Tw (°C),Q (W),Voltage (V),Current (A)", "m, T, Tw, Q, V, I", "differ by up to 11%"),
-        ("m (kg/s),Manometer (mm Hg),T (°C)", "m, dp / 133, T", "manometer_fluid=mercury"),
+        ("m (kg/s),Manometer (mm Hg),T (°C)", "m, dp / 133, T", "dp=COLUMN"),
         ("m (kg/s),Manometer (mm),T (°C)", "m, dp / 9.8, T", "manometer_fluid=mercury"),
         ("Air (SLPM),dp (Pa),T (°C)", "300, 700, 20", "T_standard"),
         ("Air flow (kg/s),Pressure (bar),dp (Pa),T (°C)", "0.01, 5, 450, 20", "barg or bara"),
@@ -338,13 +343,26 @@ def test_the_budget_has_each_instruments_share(command):
             "m, T, Q, Tw, Tw+1, 21, Tw+2",
             "'Tw3 (°C)' is far",
         ),
-        ("Water and glycol\nm (kg/s),dp (Pa),T (°C)", "m, dp, T", "--fluid"),
+        ("Oil cooled by water\nm (kg/s),dp (Pa),T (°C)", "m, dp, T", "--fluid"),
         ("m (kg/s),dp (kPa),T (°C)", "m, dp / 100, T", "f_darcy is about 10"),
         ("m (kg/s),T (°C),Tw (°C),Q (W)", "m, T, Tw, Q / 1000", "Nu is about 0.00"),
     ],
 )
 def test_what_would_change_the_result_is_never_passed_over_in_silence(header, formulas, words):
     assert words in said(reduced(SIZES + header, HEATED, formulas))
+
+
+def test_the_heated_length_serves_for_the_taps_with_a_warning():
+    rows = reduced("d = 16 mm\nHeated length = 1.5 m\nm (kg/s),dp (Pa),T (°C)", HEATED, "m, dp, T")
+    assert close(rows["f_darcy"], HEATED["f_darcy"]) and "taps" in said(rows)
+
+
+@pytest.mark.parametrize(
+    ("title", "cause"), [("Water and glycol, 50:50", "glycol.*--fluid"), ("Positions (m): 0.2 0.6 1.0", "one for each")]
+)
+def test_a_title_that_matters_and_cannot_be_used_is_refused(title, cause):
+    with pytest.raises(InputError, match=cause):
+        reduced(f"{title}\n{FLUX}", HEATED, "m, Ti, To, Tw, V, I")
 
 
 def test_all_that_is_missing_is_named_at_once():

@@ -43,7 +43,7 @@ def _rectangle(x: Readings) -> Duct | None:
     if not x.has("width", "height"):
         return None
     area, perimeter = x["width"] * x["height"], 2 * (x["width"] + x["height"])
-    return Duct("rectangle", 4 * area / perimeter, area, perimeter)
+    return Duct("rectangle", 4 * area / perimeter, area, x["width"] if "one_wall" in x.title_cues else perimeter)
 
 
 def _other(x: Readings) -> Duct | None:
@@ -77,6 +77,8 @@ def describe_duct(x: Readings, duct: Duct, is_heated: bool, log: Log) -> None:
         )
     if is_heated and duct.shape != "round" and not x.first("heated_perimeter", "heated_area", "heat_flux"):
         heated = {"annulus": "its core alone", "unknown": "the perimeter of a round tube of that diameter"}
+        if "one_wall" in x.title_cues:
+            heated["rectangle"] = "one wall, across its width, as the title suggests"
         log.warn(
             f"The duct was taken to be heated on {heated.get(duct.shape, 'all its walls')}. "
             "If it is not, give heated_perimeter or heated_area."

@@ -61,9 +61,15 @@ def pressure_drop(x: Readings, density: np.ndarray) -> np.ndarray:
     if route in ("head_loss", "head_in"):
         return _manometer_weight(x, density) * _height(x)
     drop = x["dp"] if route == "dp" else _absolute(x, "p_in") - _absolute(x, "p_out")
-    if _has_manometer_liquid(x) and x.says(str(route), "mercury"):  # "mm Hg" is then the height that was read
+    if _is_height_of_mercury(x, str(route)):
         return drop / (CONVENTIONAL_MERCURY * GRAVITY) * _manometer_weight(x, density)
     return drop
+
+
+def _is_height_of_mercury(x: Readings, name: str) -> bool:
+    """A manometer's "mm Hg" is the height that was read, and not yet a pressure."""
+    is_a_manometer = _has_manometer_liquid(x) or (x.says(name, "manometer") and not x.says(name, "defined"))
+    return x.says(name, "mercury") and is_a_manometer
 
 
 def _height(x: Readings) -> np.ndarray:
@@ -83,7 +89,7 @@ def _has_manometer_liquid(x: Readings) -> bool:
 def _named_liquid(x: Readings) -> str | None:
     """The manometer's liquid, by its own reading or by the header of the height."""
     if "manometer_fluid" not in x:
-        height = x.first("head_loss", "head_in") or ""
+        height = drop_route(x) or ""
         liquids = (*MANOMETER_LIQUIDS, "oil", "kerosene")
         return next((liquid for liquid in liquids if liquid != "air" and x.says(height, liquid)), None)
     text = str(x["manometer_fluid"][0])
@@ -125,16 +131,11 @@ def describe_pressures(x: Readings, density: np.ndarray, log: Log) -> None:
             log.note(f"{text}. The fluid is at about {mean / 1e3:.4g} kPa absolute.")
     if route in ("head_loss", "head_in"):
         _describe_manometer(x, route, density, log)
-    elif (
-        route
-        and x.says(route, "mercury")
-        and x.says(route, "manometer")
-        and not is_gas
-        and not _has_manometer_liquid(x)
-    ):
+    elif route and _is_height_of_mercury(x, route) and not (is_gas or _has_manometer_liquid(x)):
         log.warn(
-            f"'{x.headers[route]}' was read as a pressure. If it is the height of mercury under the flowing liquid, "
-            f"friction is {typical(density) / CONVENTIONAL_MERCURY:.0%} lower: give manometer_fluid=mercury."
+            f"'{x.headers[route]}' was read as a height of mercury under the flowing liquid, whose weight takes "
+            f"{typical(density) / CONVENTIONAL_MERCURY:.0%} off it. If it is already a pressure, name it "
+            f"{route}=COLUMN."
         )
     if route:
         log.fault(pressure_drop(x, density) <= 0, "the pressure must fall from the inlet to the outlet")

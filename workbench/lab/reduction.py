@@ -64,6 +64,9 @@ def reduce_readings(dataset: Dataset, choices: Choices) -> Reduction:
     _check_choices(choices)
     log, x = Log(dataset.rows), Readings(dataset)
     _apply_choices(x, choices, log)
+    if drop_route(x) and "L" not in x and "L_heated" in x:
+        x.set("L", x["L_heated"], x.headers["L_heated"])
+        log.warn("The pressure taps were taken to span the heated length. If they do not, give their distance as L.")
     faults = blank_impossible(x)
     choice = choose_rig(x, choices.rig)
     rig, reason = choice.rig, f"The sheet was reduced as {choice.rig.title}, because {choice.reason}."

@@ -108,7 +108,7 @@ class SheetFluid:
         if {"Ar", "AR"} & set(names):
             log.warn(f"The fluid 'Ar' was read as argon. If it is the Portuguese for air, give {self._option} air.")
         if x.says("fluid" + self.suffix, "guessed"):
-            log.warn(f"No fluid is named, and {x.headers['fluid']} suggests {shown}. Name it with {self._option}.")
+            log.warn(f"The fluid was taken to be {shown}, from {x.headers['fluid']}. Give {self._option} to be sure.")
 
     def _own(self, x: Readings, density: np.ndarray) -> dict[str, np.ndarray]:
         """The sheet's properties. `density` serves a kinematic viscosity where the sheet has none."""

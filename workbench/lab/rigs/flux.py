@@ -20,7 +20,7 @@ def evidence(x: Readings) -> Evidence | None:
     if not x.first(*WALL_READINGS) or "T_in_annulus" in x:
         return None
     if x.title_cues & {"uniform_flux", "own_current"}:
-        return Evidence(Certainty.SHOWN, "the sheet's title says so")
+        return Evidence(Certainty.SHOWN, "the sheet's title speaks of electric heating or a uniform flux")
     if electric_route(x) or x.says("Q", "heater") or x.says("Q", "power"):
         return Evidence(Certainty.SHOWN, "the sheet has an electric heater")
     if "heat_flux" in x:

@@ -8,6 +8,7 @@ from ..naming.columns import Field, with_names
 from ..naming.identify import Match, Meaning
 from ..sheet import Sheet
 from .headings import TEXT, Heading, read_headings
+from .remarks import states_a_position
 from .streams import name_streams
 from .temperatures import name_temperatures
 from .vocabulary import FLOWS, READINGS, RULES, cues_of
@@ -22,8 +23,8 @@ def as_one_rig(table: Table) -> Table:
         return table
     laid_out = table.as_laid_out.columns
     are_streams = any(cues_of(column.above) & PARTS_OF_ONE_POINT for column in laid_out)
-    lost_their_name = any(not column.header for column in table.columns)
-    return replace(table.as_laid_out, source=table.source) if are_streams or lost_their_name else table
+    are_stations = any(states_a_position(f"{column.above} {column.header}") for column in laid_out)
+    return replace(table.as_laid_out, source=table.source) if are_streams or are_stations else table
 
 
 def name_readings(sheet: Sheet, tube_side: str) -> dict[Field, Heading]:

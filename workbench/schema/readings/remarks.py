@@ -5,15 +5,19 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...physics import InputError
 from ..dataset import Variable
 from ..naming.columns import Field
 from ..sheet import Sheet
 from ..units import convert
 from .headings import Heading
-from .vocabulary import ANNULUS, FLOWS, cues_of, fluids_in
+from .vocabulary import ANNULUS, FLOWS, LONGEST_TEXT, cues_of, fluids_in
 
 BATH_LIQUIDS = ("water", "oil", "glycol")
+MANOMETER_LIQUIDS = ("mercury", "oil", "kerosene", "ethanol")
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
+_LIST = re.compile(rf"(?<![\w.,]){_NUMBER}(?:(?: ?[cm]?m)?(?:[,;]? | and |,(?=\d+\.)){_NUMBER})+(?![\w.]*=)")
+_LENGTH_UNIT = re.compile(r"(?<![^\W\d])(?:mm|cm|m|ft|inch)\b|(?<=[(\[])in(?=[)\]])")
 _POSITIONS = {
     "x_d": re.compile(rf"(?i)\b[xz] ?/ ?dh? ?[=:]? ?{_NUMBER}()"),
     "x_L": re.compile(rf"(?i)\b[xz] ?/ ?L ?[=:]? ?{_NUMBER}()"),
@@ -42,9 +46,18 @@ def from_remarks(
     arrangements = {cue for remark in sheet.table.remarks for cue in cues_of(remark) & {"counterflow", "parallel"}}
     if "arrangement" not in readings and "T_in" + ANNULUS in readings and len(arrangements) == 1:
         found["arrangement"] = _constant(sheet, "arrangement", arrangements.pop(), "the title")
-    if not _POSITIONS.keys() & readings.keys():
-        found |= _wall_position(sheet)
+    if not any(readings[name].cues & {"column", "defined"} for name in _POSITIONS.keys() & readings):
+        found |= _wall_position(sheet) or _listed_positions(sheet)
+    manometers = [cues for cues in map(cues_of, sheet.table.remarks) if "manometer" in cues]
+    liquids = [liquid for liquid in MANOMETER_LIQUIDS if any(liquid in cues for cues in manometers)]
+    if liquids and readings.keys() & {"head_loss", "head_in"} and not any("manometer" in name for name in readings):
+        found["manometer_fluid"] = _constant(sheet, "manometer_fluid", liquids[0], "the title")
     return found
+
+
+def states_a_position(header: str) -> bool:
+    """As "Tw (x = 0.3 m)" does."""
+    return "position" in cues_of(header) and any(pattern.search(header) for pattern in _POSITIONS.values())
 
 
 def _constant(sheet: Sheet, name: str, value: str | float, source: str) -> Variable:
@@ -69,6 +82,8 @@ def _fluid_in_title(sheet: Sheet, readings: Mapping[str, Variable]) -> Variable 
     for cues in map(cues_of, sheet.table.remarks):
         if not cues & {"manometer", "ambient"}:
             named |= set(fluids_in(cues)) - {"mercury", *(BATH_LIQUIDS if "bath" in cues else ())}
+    if named & {"glycol", "glycerol"}:  # with water, they are one fluid
+        named.discard("water")
     if len(named) > 1 and "density" not in readings:
         sheet.warn(f"The sheet speaks of {' and '.join(sorted(named))}, but does not say which flows. Give --fluid.")
     if len(named) == 1 and named != {"water"}:
@@ -88,4 +103,23 @@ def _wall_position(sheet: Sheet) -> dict[str, Variable]:
         if headers and len(stated) == len(headers):
             positions = [convert(float(found[1].replace(",", ".")), found[2], "m", name) for found in stated]
             return {name: _constant(sheet, name, float(np.mean(positions)), "the wall's headers")}
+    return {}
+
+
+def _listed_positions(sheet: Sheet) -> dict[str, Variable]:
+    """The mean of a line such as "Thermocouple positions (m): 0.2 0.6 1.0"."""
+    count = sum(field.quantity in ("T_wall", "dT_wall") for field in sheet.used)
+    for remark in sheet.table.remarks:
+        listed, cues = _LIST.search(remark[:LONGEST_TEXT]), cues_of(remark)
+        if count and listed and cues & {"position", "distance"} and not cues & {"tap", "pressure"}:
+            numbers = [float(number.replace(",", ".")) for number in re.findall(_NUMBER, listed[0])]
+            unit, ratio = _LENGTH_UNIT.search(remark), re.search(r"[xXzZ] ?/ ?([dDL])", remark)
+            if len(numbers) != count or not (unit or ratio):
+                raise InputError(
+                    f"{sheet.source} lists positions in '{remark}'. They need a unit, and one for each of the {count} "
+                    "wall temperatures that are used. Or give their mean, as in x=0.8m."
+                )
+            name = "x" if ratio is None else "x_L" if ratio[1] == "L" else "x_d"
+            mean = convert(float(np.mean(numbers)), unit[0] if unit and not ratio else "", "m", name)
+            return {name: _constant(sheet, name, mean, remark)}
     return {}

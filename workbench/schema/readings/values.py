@@ -22,6 +22,7 @@ SMALL_SIZES = ("d", "Dh", "p", "e", "delta", "d_outer", "d_annulus", "d_core", "
 LOWEST_BARE_KELVIN = 200.0
 GAUGES_AGREE, THERMOMETERS_AGREE = 0.03, 1.0  # a share, and kelvin
 FEWEST_TO_SPOT_A_STRAY, STRAY_SPREADS, STRAY_KELVINS = 4, 3.0, 3.0  # a stray is beyond both, from the others
+WARMEST_TRUE_ZERO = 10.0  # beside warmer thermocouples, a 0 is no reading
 WALLS = ("T_wall", "dT_wall", "dT_wall_inlet", "T_bath")
 # Where a sheet has any of the second, it has no need of the first, and no doubt about that should stop it.
 INSTEAD_OF = {
@@ -87,7 +88,7 @@ def _is_of_use(sheet: Sheet, name: str, present: set[str], readings: Mapping[str
     if name in HEAT_INPUTS:
         return not has_annulus and (has_wall or has_ends)
     if name in ONLY_FOR_A_WALL:
-        return has_wall or has_annulus
+        return has_wall or has_annulus or (name == "L_heated" and "L" not in readings)
     if name == "time":
         return "collected_volume" in readings or "collected_mass" in readings
     if name in ONLY_TOGETHER:
@@ -190,6 +191,8 @@ def _combined(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) 
     is_temperature = READINGS[name].unit == "K"
     if not is_temperature and name not in ALONG_THE_WALL:  # a gauge that is shut off reads zero
         gauges = np.where((gauges == 0) & (np.nan_to_num(gauges) != 0).any(axis=0), np.nan, gauges)
+    if name == "T_wall":
+        gauges = np.where(_dead_channels(sheet, fields), np.nan, gauges)
     read = np.ma.masked_invalid(gauges)
     mean, gap = read.mean(axis=0).filled(np.nan), (read.max(axis=0) - read.min(axis=0)).filled(0)
     differs = gap > (THERMOMETERS_AGREE if is_temperature else GAUGES_AGREE * np.abs(mean))
@@ -207,6 +210,19 @@ def _combined(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) 
         both = ", and their mean where both have one" if (read.count(axis=0) > 1).any() else ""
         sheet.note(f"{name} is taken from whichever of {headers} has a reading{both}.")
     return mean
+
+
+def _dead_channels(sheet: Sheet, fields: list[Field]) -> np.ndarray:
+    """For each thermocouple and row, whether it reads the exact 0 of a logger's dead channel."""
+    cells = np.array([sheet.numbers(field, carry_down=False) for field in fields])
+    is_dead = (cells == 0) & (np.median(np.nan_to_num(cells), axis=0) > WARMEST_TRUE_ZERO)
+    for field, rows in zip(fields, is_dead, strict=True):
+        if rows.any():
+            sheet.warn(
+                f"'{field.header}' reads exactly 0 in {list_rows(sheet.table.row_numbers[rows])}, and was left "
+                "out there."
+            )
+    return is_dead
 
 
 def _check_thermocouples(sheet: Sheet, name: str, fields: list[Field], gauges: np.ndarray) -> None:
@@ -260,5 +276,7 @@ def _may_matter(heading: Heading, readings: Mapping[str, Variable]) -> bool:
         return False
     if name in ("k_wall", "L_heated"):  # without a wall's temperature they change nothing
         return False
-    is_head = heading.dimension == "m" and heading.has("head", "manometer", "position", "elevation") and name != "x"
-    return heading.dimension in TELLING_UNITS or is_head or (name == "x" and "T_wall" in readings)
+    if heading.has("position", "distance") and field.unit and (name == "x" or not field.is_constant):
+        return "T_wall" in readings
+    is_height = heading.dimension == "m" and heading.has("head", "manometer", "elevation")
+    return heading.dimension in TELLING_UNITS or is_height

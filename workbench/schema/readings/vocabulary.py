@@ -116,6 +116,8 @@ def _unglued(words: list[str]) -> list[str]:
             parts.append(word)
         elif glued := _GLUED.fullmatch(word) or (parts[-1:] in (["T"], ["t"]) and _TWO_SUBSCRIPTS.fullmatch(word)):
             parts += filter(None, glued.groups())
+        elif word[0] in ("TtPpm" if len(word) > 4 else "T") and len(word) > 3 and word[1:].casefold() in _MEANINGS:
+            parts += [word[0], word[1:]]  # as in Tsurface and Pinlet
         else:
             parts.append("argon" if word == "Ar" else word)  # "ar" is the Portuguese for air
     return parts
