@@ -10,6 +10,7 @@ import numpy as np
 from ..physics import InputError, unknown
 from ..runtime.units import split_quantity
 from ..tables.cells import is_missing
+from ..tables.layouts.design_points import without_code
 from ..tables.table import Table, labels, merged_spellings
 from ..tables.unit_text import is_unit
 from .glossary import GEOMETRY, LABEL, RESULT, UNCERTAINTY, UNUSED, fold, quantity_named
@@ -146,8 +147,10 @@ class Sheet:
 
     def _called(self, text: str) -> list[Field]:
         """The columns whose header, as a whole, is this text."""
-        text = tidy(text)
-        return [field for field in self.columns if text in (field.header, field.with_unit(field.header))]
+        for header in (tidy(text), without_code(tidy(text))):  # ANSYS's "P7 - htc" is read as "htc"
+            if found := [field for field in self.columns if header in (field.header, field.with_unit(field.header))]:
+                return found
+        return []
 
     def candidates(self, wanted: str, reserved: Collection[str] = ()) -> list[Field]:
         """The fields with the best claim to a name. One that is written like a `reserved` name means only itself."""
