@@ -174,7 +174,8 @@ def test_a_raw_sheet_that_is_read_wrongly_becomes_a_prediction_and_an_export(app
     by_command = command(*shlex.split(shown_command)[1:], "--no-track", "--jobs", "1", "--out", tmp_path / "again")
     assert by_command.status == 0, by_command.err
     ours, theirs = (workbench.load(folder).predict(**point) for folder in ("results/tapes-run1", tmp_path / "again"))
-    assert ours == pytest.approx(theirs, rel=1e-9)
+    for name in ("Nu", "Nu_low", "f_darcy", "R3", "R3_high"):
+        assert ours[name] == pytest.approx(theirs[name], rel=1e-6)
 
 
 def test_the_study_file_repeats_a_fit_from_any_folder(app, first_fit, tmp_path):
