@@ -1,6 +1,7 @@
 """The report's page, its equations, and the figures beside it."""
 
 import csv
+import json
 import re
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -17,9 +18,11 @@ from hypothesis import strategies as st
 from printed import of_class, parsed, printed_values, text_of, worked_point, worked_through
 
 import workbench
-from workbench.data.catalogue import STUDIES, shipped_names
+from workbench.data.catalogue import CAMPAIGNS, STUDIES, shipped_names
+from workbench.formula import parse
 from workbench.physics import FAMILIES
 from workbench.report import canvas, page
+from workbench.runtime.program import run
 from workbench.runtime.space import numeric_columns
 
 AWKWARD = {"Re": "=1+1", "p_d": "<b>$x$", "Nu": "*/"}
@@ -70,14 +73,28 @@ def assert_gives_the_models_numbers(section, model):
     assert has_value.sum() > 200 and found[has_value] == pytest.approx(expected[has_value], rel=5e-4)
 
 
-@pytest.mark.parametrize("study", shipped_names(STUDIES))
+def assert_gives_a_campaigns_correlation(section, folder):
+    """As result.json has it, at both ends of its ranges."""
+    assert worked_through(section, worked_point(section)) == pytest.approx(printed_values(section), rel=1e-4)
+    laws = json.loads((folder / "result.json").read_text("utf-8"))["correlations"]
+    (law,) = (law for law in laws if (law["name"], law["of"]) == (section.get("data-target"), section.get("data-of")))
+    for end in (0, 1):
+        point = {name: ends[end] for name, ends in law["ranges"].items()}
+        expected = run(parse(law["formula"]).substitute("param", point).program(), {})
+        assert worked_through(section, point)[-1] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("study", [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)])
 def test_a_shipped_report_can_be_worked_through_and_fits_the_page(study, tab):
     results = workbench.run(study, out="results", jobs=1).results
     report = Path("results", study, "report.html")
     sections = of_class(read(report), "worked")
     assert {section.get("data-target") for section in sections} >= {result.target for result in results}
     for section in sections:
-        assert_gives_the_models_numbers(section, workbench.load(report.parent, candidate=section.get("data-model")))
+        if candidate := section.get("data-model"):
+            assert_gives_the_models_numbers(section, workbench.load(report.parent, candidate=candidate))
+        else:
+            assert_gives_a_campaigns_correlation(section, report.parent)
     assert text_of(read(report)).count("(chosen)") == len(results)
     assert_fits_every_width(tab, report)
 
