@@ -14,6 +14,7 @@ import workbench
 from workbench import InputError
 from workbench.api.inspecting import worksheets
 from workbench.schema.units import convert
+from workbench.tables.reading import read_table
 
 CASES = Path(__file__).parent / "cases"
 ROWS = power_law_rows()
@@ -79,6 +80,17 @@ def test_a_title_above_a_space_separated_table_is_skipped(title, units):
     found = workbench.inspect("a.txt", "Nu", output="tidy.csv")
     assert [column["header"] for column in found["columns"]] == ["Re", "pitch", "Nu"]
     assert pd.read_csv("tidy.csv")["Nu"].tolist() == [11, 19, 27, 44]
+
+
+@pytest.mark.parametrize(
+    "title", ["Pipe friction, mercury manometer, tube in the north bay", "Second Rig, Flow Tests, May"]
+)
+def test_a_title_with_commas_is_no_part_of_the_header(title):
+    headers = ["Flow (L/min)", "h1 (cm)", "h2 (cm)", "Temp (C)"]
+    Path("a.csv").write_text(f"{title}\n{','.join(headers)}\n4,31,29,20\n6,32,28,20\n8,34,26,20\n")
+    table = read_table(Path("a.csv"))
+    assert [(column.above, column.header) for column in table.columns] == [("", header) for header in headers]
+    assert table.remarks == [title]
 
 
 def test_a_row_that_is_left_out_may_hold_text_and_still_hands_its_geometry_down():

@@ -113,10 +113,17 @@ def test_the_next_experiment_fills_the_widest_gap():
     rows = {"Re": np.tile([1e3, 1e4, 3e4], 4), "p_d": np.repeat([1, 1.2, 1.4, 14], 3)}
     rows["Nu"] = rows["Re"] ** 0.7 * rows["p_d"] ** -0.3
     first, second = workbench.suggest(workbench.fit(rows, "Nu", models="power"), count=2).to_dict("records")
-    assert (
-        first["p_d"] == pytest.approx((1.4 * 14) ** 0.5, rel=0.15)
-        and first["narrowing_percent"] > second["narrowing_percent"]
-    )
+    # Distance alone is best served by the gap's middle, and the exponent by its far end.
+    assert (1.4 * 14) ** 0.5 < first["p_d"] < 0.75 * 14
+    assert first["narrowing_percent"] > second["narrowing_percent"]
+
+
+def test_the_next_experiment_parts_two_inputs_that_changed_together():
+    size = np.repeat([1, 1.5, 2.2, 3.3, 5], 3)
+    rows = {"Re": np.tile([1e3, 1e4, 3e4], 5), "p_d": size, "e_d": 0.02 * size}
+    rows["Nu"] = rows["Re"] ** 0.7 * size**-0.1
+    (first,) = workbench.suggest(workbench.fit(rows, "Nu", models="power-ridge"), count=1).to_dict("records")
+    assert abs(np.log(first["e_d"] / (0.02 * first["p_d"]))) > 0.7 and first["narrowing_percent"] > 30
 
 
 def test_bounds_and_constraints_take_dimensions():

@@ -99,7 +99,7 @@ def _warnings(land: Landscape, designs: list[Design]) -> list[str]:
     for limit in land.region.waived:
         notes.append(f"as given, {limit.name} is too small to be built")
     if "Pr" in land.region.unasked:
-        notes.append("Pr was not given, so it was varied like a dimension: hold it at your fluid's, as in Pr=6")
+        notes.append("Pr was not given, so it was varied like a dimension: hold it at your fluid's, as in Pr=VALUE")
     if land.problem.method == "sqsd" and any(_has_trees(fit.document["predictor"]) for fit in land.model.fits):
         notes.append("trees have no slope for SQSD to follow, so use another --method, or a formula by --candidate")
     return notes

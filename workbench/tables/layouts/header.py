@@ -46,13 +46,14 @@ def find_table(grid: Grid) -> Table:
     elif not body.titles:  # the title of a table's only curve may stand below the header
         opening += [row for row in grid.rows[header.stop : header.stop + 3] if row.number < body.rows[0].number]
     remarks = [*opening, *body.footnotes, *grid.asides]
+    joint = ", " if grid.separator == "," else " "
     table = Table(
         grid.source,
         columns=_columns(header, body.rows, width, grid.hidden_columns) + body.titles,
         row_numbers=np.array([row.number for row in body.rows]),
         constants=find_constants(remarks, grid.separator),
         mixtures=find_mixtures(remarks),
-        remarks=[*grid.titles, *(" ".join(map(as_text, row.filled)) for row in remarks)],
+        remarks=[*grid.titles, *(joint.join(map(as_text, row.filled)) for row in remarks)],
         separator=grid.separator,
         decimal=grid.decimal,
         notes=grid.notes + body.notes,
@@ -167,11 +168,24 @@ def _is_group_row(row: Row, names: Row) -> bool:
     if len(set(names.filled)) < len(names.filled):
         return len(row.filled) > 1 or row.at(0) == ""
     is_text = str(row.filled[0]).startswith(("#", "%")) or str(row.filled[0]).endswith(":")
-    if is_text or row.number + 1 < names.number or any(split_settings(str(cell), True)[0] for cell in row.filled):
+    if (
+        is_text
+        or _is_sentence(row, names)
+        or row.number + 1 < names.number
+        or any(split_settings(str(cell), True)[0] for cell in row.filled)
+    ):
         return False
     first = names.cells.index(names.filled[0])
     over_the_end = len(row.cells) > first + 2 or len(row.filled) == len(names.filled) > 1
     return row.at(first) == "" or (len(row.filled) > 1 and (over_the_end or first > 0))
+
+
+def _is_sentence(row: Row, names: Row) -> bool:
+    """Whether commas have cut a title into cells. Names of groups leave gaps, or stand over every column."""
+    is_one_run = len(row.filled) == len(row.cells) < len(names.filled)
+    is_prose = any(len(str(cell).split()) > 1 and not str(cell).endswith((")", "]")) for cell in row.filled)
+    has_short_names = any(len(as_text(cell)) < 4 for cell in names.cells[len(row.cells) - 1 :])  # "in" and "out"
+    return is_one_run and is_prose and (not has_short_names or str(row.cells[-1])[:1].islower())
 
 
 def _is_clearly_a_unit(text: str) -> bool:
