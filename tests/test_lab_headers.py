@@ -114,6 +114,8 @@ SHEETS = [
     (HEATED, "m (kg/s),Tin (°C),Tw (°C),V (V),I (A),Power factor", "m, Ti, Tw, V, I, 0.9"),
     (HEATED, "Tube in an oil bath\nm (kg/s),Tin (°C),Tout (°C),Tw (°C)", "m, Ti, To, Tw", {"rig": "flux"}),
     (HEATED, "m (kg/s),Tinlet (°C),Toutlet (°C),Tsurface (°C),Troom (°C),P (W)", "m, Ti, To, Tw, 21, P"),
+    (HEATED, "Dellenabstand (mm),Baffle distance (mm),Insert position (mm),m (kg/s),Tin (°C),Tout (°C),Tw (°C),P (W)",
+     "20, 20, 20, m, Ti, To, Tw, P"),
     # Differences
     (HEATED, "m (kg/s),Tb (°F),Tw-Tb (°F),Q (W)", "m, 32 + 1.8*T, 1.8*excess, Q"),
     (HEATED, "m (kg/s),T (°C),Wall-to-fluid temperature difference (K),Q (W)", "m, T, excess, Q"),
@@ -198,6 +200,9 @@ SHEETS = [
     (COUNTER, "Cold flow = 0.3 kg/s\nCold inlet = 15 °C\nHot flow (kg/s),Hot in (°C),Hot out (°C),Cold out (°C)",
      "m, Ti, To, Tao"),
     (COUNTER, "Hot flow (kg/s),Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C)", "m, Ti, To, Tai, Tao"),
+    (COUNTER, "Double pipe cooled by cold water\nmh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C)", SIX),
+    (PARALLEL, "Concentric tube exchanger, co-current, hot water in the inner tube\n"
+     "mh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C)", SIX),
     (PARALLEL, "Co-current run\nHot flow (kg/s),Cold flow (kg/s),Hot in (°C),Hot out (°C),Cold in (°C),Cold out (°C)",
      SIX),
     (PARALLEL, "Flow arrangement: parallel\nmh (kg/s),mc (kg/s),Thi (°C),Tho (°C),Tci (°C),Tco (°C)", SIX),

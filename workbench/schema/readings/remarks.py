@@ -43,7 +43,8 @@ def from_remarks(
         and (fluid := _fluid_in_title(sheet, readings))
     ):
         found["fluid"] = fluid
-    arrangements = {cue for remark in sheet.table.remarks for cue in cues_of(remark) & {"counterflow", "parallel"}}
+    titles = {*sheet.table.remarks, *(column.above for column in sheet.table.columns)}
+    arrangements = {cue for title in titles for cue in cues_of(title) & {"counterflow", "parallel"}}
     if "arrangement" not in readings and "T_in" + ANNULUS in readings and len(arrangements) == 1:
         found["arrangement"] = _constant(sheet, "arrangement", arrangements.pop(), "the title")
     if not any(readings[name].cues & {"column", "defined"} for name in _POSITIONS.keys() & readings):

@@ -276,7 +276,8 @@ def _may_matter(heading: Heading, readings: Mapping[str, Variable]) -> bool:
         return False
     if name in ("k_wall", "L_heated"):  # without a wall's temperature they change nothing
         return False
-    if heading.has("position", "distance") and field.unit and (name == "x" or not field.is_constant):
+    is_a_position = heading.has("position") or (heading.has("distance") and heading.has("along", "inlet", "sensor"))
+    if is_a_position and field.unit and (name == "x" or not field.is_constant):
         return "T_wall" in readings
     is_height = heading.dimension == "m" and heading.has("head", "manometer", "elevation")
     return heading.dimension in TELLING_UNITS or is_height
