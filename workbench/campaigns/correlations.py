@@ -17,6 +17,7 @@ from ..study import FitSpec, Scheduler, prepare, run_fit
 from .rows import CampaignRows
 
 POWER_LAW = "power-ridge"
+INSERTS, PLAIN_TUBE = "inserts", "plain tube"
 SHARE = 0.95  # of the rows that "within ±x%" holds
 STEADY_PR = 1.6  # rows whose Pr differ by a smaller factor cannot show its exponent
 POOR = 0.10  # a law whose band is wider than this is also tried in two ranges of Re
@@ -26,7 +27,7 @@ FEWEST_IN_A_RANGE = 3  # rows of each tube, on average
 @dataclass(frozen=True)
 class JournalCorrelation:
     name: str  # of the quantity
-    of: str  # "inserts" or "plain tube"
+    of: str  # INSERTS, PLAIN_TUBE or one tube's label
     expr: Expr  # with its numbers as they are printed
     ranges: dict[str, list[float]]
     units: dict[str, str]
@@ -86,8 +87,11 @@ def journal_correlations(
     on_each: Callable[[int, int], None],
 ) -> list[JournalCorrelation]:
     """For the inserts' Nu, friction and tef, and for the plain tube. `trusted` masks out each result's slips."""
-    wanted = [(name, "inserts", rows.inserts) for name in ("Nu", "f_darcy", "tef") if name in values]
-    wanted += [(name, "plain tube", rows.plain.rows) for name in rows.outputs]
+    groups = {INSERTS: rows.inserts}
+    if rows.dataset.inputs and all(x.values.dtype == object for x in rows.dataset.inputs):  # no size to correlate
+        groups = {tube: rows.inserts & (rows.tubes == tube) for tube in rows.tube_names}
+    wanted = [(name, of, tubes) for name in ("Nu", "f_darcy", "tef") if name in values for of, tubes in groups.items()]
+    wanted += [(name, PLAIN_TUBE, rows.plain.rows) for name in rows.outputs]
     found = []
     for done, (name, of, tubes) in enumerate(wanted):
         on_each(done, len(wanted))
@@ -137,7 +141,7 @@ def _power_law(
     """None where the rows are too few for a fit."""
     if not among.any():
         return None
-    dataset = rows.for_fit(name, values, among, with_geometry=of == "inserts")
+    dataset = rows.for_fit(name, values, among, with_geometry=of == INSERTS)
     try:
         problem = prepare(dataset, _spec(dataset, name, Pr_exponent), None)
     except InputError:
@@ -153,7 +157,7 @@ def _power_law(
     expr = _rounded(outcome.fitted.formula)
     expr = _rescaled(expr, float(np.exp(np.log(outcome.in_sample / evaluate(expr)).mean())))
     numeric = [entry for entry in sample.inputs if not entry.levels and entry.default is None]
-    is_validated = of == "inserts" and not result.problem.geometries.in_blocks
+    is_validated = of == INSERTS and not result.problem.geometries.in_blocks
     return JournalCorrelation(
         name=name,
         of=of,

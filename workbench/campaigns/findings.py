@@ -113,6 +113,9 @@ def _plain_tube(campaign: CampaignResult) -> list[str]:
     sentence = f"The plain tube ({check['label']}) has a {', and a '.join(parts)}."
     if check["Nu_offset"] and check["Re_range"][1] < pipe.TURBULENT_START:
         sentence += " The entrance and buoyancy raise laminar Nu, so that offset is no fault of the rig."
+        for score in check["correlations"]:
+            if score["model"] == pipe.sieder_tate.name:
+                sentence += f" It is {figure(score['offset'])} times Sieder and Tate's for developing flow."
     return [f"{sentence} A bias that the inserts share with it cancels in the ratios."]
 
 
@@ -120,9 +123,10 @@ def _literature(campaign: CampaignResult) -> list[str]:
     parts = []
     for output in campaign.plan.rows.outputs:
         scores = [score for score in campaign.literature if score["target"] == output]
-        scores.sort(key=lambda score: 2 * score["rows_in_range"] < score["rows"])
+        half = max((score["rows"] for score in scores), default=0) / 2
+        scores.sort(key=lambda score: score["rows_in_range"] < half)
         if best := next(iter(scores), None):
-            caveat = ", and mostly outside its range" if 2 * best["rows_in_range"] < best["rows"] else ""
+            caveat = ", and mostly outside its range" if best["rows_in_range"] < half else ""
             parts.append(
                 f"for {TITLES[output]}, {best['model']}, with a mean error of {figure(best['mape'], 2)}% "
                 f"(your rows are {figure(best['offset'])} times it{caveat})"

@@ -53,9 +53,8 @@ def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dic
     """Each single equation for a pipe, on the rows within its range."""
     Re, Pr = rows.measured.Re, rows.measured.known_Pr
     columns = {"Re": Re, "Pr": Pr, output: rows.measured.results[output]}
-    bore, length = rows.numbers("d", "m"), rows.numbers("L", "m")
-    if output == "Nu" and bore is not None and length is not None:  # for Sieder and Tate's developing flow
-        columns |= {"Gz": Re * Pr * bore / length, "viscosity_ratio": np.ones(len(Re))}
+    if output == "Nu" and rows.length_over_bore:  # for Sieder and Tate's developing flow
+        columns |= {"Gz": Re * Pr / rows.length_over_bore, "viscosity_ratio": np.ones(len(Re))}
     found = []
     for regime in (Re <= pipe.LAMINAR_END, Re >= pipe.TURBULENT_FRICTION_START):
         is_laminar = bool(regime.any() and Re[regime].max() <= pipe.LAMINAR_END)
@@ -69,7 +68,7 @@ def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dic
 
 
 def score_literature(rows: CampaignRows, trusted: dict[str, np.ndarray]) -> list[dict[str, Any]]:
-    """The inserts' family and its equations. With no family, every one for inserts that the geometry allows."""
+    """The inserts' family and its equations. With no family, every one for inserts whose range holds some rows."""
     found = []
     sizes = [x for x in rows.dataset.inputs if x.values.dtype != object]
     for output in rows.outputs:
@@ -83,7 +82,9 @@ def score_literature(rows: CampaignRows, trusted: dict[str, np.ndarray]) -> list
         own = {family.name: Model(family.name, family=family)} if family and family.definition else {}
         for score in _scores(columns, {x.name: x.unit for x in sizes}, output, own):
             is_relevant = score["family"] == family.name if family else score["family"] != PIPE.name
-            if is_relevant and (score["rows_in_range"] or (family and score["model"] == family.name)):
+            if is_relevant and (
+                4 * score["rows_in_range"] >= among.sum() or (family and score["model"] == family.name)
+            ):
                 found.append(score)
     return found
 

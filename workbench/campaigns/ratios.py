@@ -92,7 +92,7 @@ def _own_effects(rows: CampaignRows, output: str, scatter: float) -> Effects:
     """What is uncertain in one row's result. Repeats, or an uncertainty that the sheet states, include its scatter."""
     effects = rows.contributions(output)
     random = {source: effects.pop(source) for source in OF_ONE_ROW if source in effects}
-    if not rows.reduction and output in rows.stated:  # how much of it the plain tube shares cannot be known
+    if output in rows.stated:  # how much of it the plain tube shares cannot be known
         random = {STATED: np.nan_to_num(rows.stated[output])}
     covered = sum((effect**2 for effect in random.values()), np.zeros(len(rows.tubes)))
     return effects | random | {SCATTER: np.sqrt(np.maximum(scatter**2 - covered, 0.0))}

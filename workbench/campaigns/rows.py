@@ -31,7 +31,7 @@ class CampaignRows:
     sheet: Table
     dataset: Dataset  # of all rows, with the geometry as its inputs and no target
     measured: Measured
-    stated: Mapping[str, np.ndarray]  # relative uncertainties of the results, where the table has them
+    stated: Mapping[str, np.ndarray]  # relative uncertainties of the results, where a sheet of results has them
     plain: PlainRows
     tubes: np.ndarray  # each row's label
     kind: Family | None  # the family that the inserts belong to
@@ -74,12 +74,16 @@ class CampaignRows:
         known = self.reduction.contributions.get(output, {}) if self.reduction else {}
         return {name: np.nan_to_num(values[self.kept]) for name, values in known.items()}
 
-    def numbers(self, quantity: str, unit: str) -> np.ndarray | None:
-        """A column or a constant of the table, such as the bore."""
+    @property
+    def length_over_bore(self) -> float | None:
+        """Of the test section, if the sheet gives both."""
+        lengths = {}
         for column in self.dataset.columns:
-            if quantity in (column.quantity, column.decision.name) and column.values.dtype != object:
-                return convert(column.values, column.decision.unit, unit, quantity)
-        return None
+            name, unit = column.quantity, column.decision.unit
+            if name in ("d", "L", "L_heated") and column.values.dtype != object and (column.values > 0).any():
+                lengths[name] = np.nanmedian(convert(column.values, unit, "m", column.own_header)) if unit else None
+        bore, length = lengths.get("d"), lengths.get("L_heated") or lengths.get("L")
+        return float(length / bore) if bore and length else None
 
     def for_fit(self, target: str, values: np.ndarray, rows: np.ndarray, *, with_geometry: bool = True) -> Dataset:
         """These rows as the data set of a fit. Only Nu depends on Pr."""
@@ -168,7 +172,7 @@ def read_rows(sheet: Table, spec: CampaignSpec, reduction: Reduction | None) -> 
         sheet=sheet,
         dataset=dataset,
         measured=measured,
-        stated=stated,
+        stated={} if reduction else stated,
         plain=plain,
         tubes=_tubes(labels, dataset, plain),
         kind=kind,

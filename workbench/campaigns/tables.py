@@ -94,7 +94,7 @@ def _correlations(campaign: CampaignResult) -> PaperTable:
     rows = []
     for law in campaign.journal_correlations:
         figures = [law.within_percent, law.mape, law.cv_mape]
-        rows.append([law.of.capitalize(), Equation(law.name, law.expr), ranges_text(law.ranges, law.units), *figures])
+        rows.append([law.of, Equation(law.name, law.expr), ranges_text(law.ranges, law.units), *figures])
     notes = " ".join(dict.fromkeys(law.note for law in campaign.journal_correlations if law.note))
     caption = (
         "Power laws fitted to the rows. At least 95% of the rows lie within the stated band. The left-out error is the "

@@ -6,16 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..campaigns.correlations import usual_Pr_exponent
+from ..campaigns.correlations import PLAIN_TUBE, usual_Pr_exponent
 from ..campaigns.findings import described
 from ..campaigns.literature import PREFIX
 from ..campaigns.result import CampaignResult
 from ..formula.symbols import mathtext_symbol
 from ..lab.baseline import customary_value
 from ..lab.baseline_rows import TITLES
+from ..physics import pipe
 from ..runtime.rows import as_lists
 from ..tables.writing import csv_bytes
-from .canvas import GREY, drawing, label, saved, scale, told_apart
+from .canvas import BLUE, GREY, drawing, label, saved, scale, told_apart
 from .journal_canvas import DASHES, LOOK, error_bars, finish, journal_panels, markers
 from .wilson_figure import wilson_figure
 
@@ -111,18 +112,20 @@ class Plots:
         for axes, output in zip(grid, outputs, strict=True):
             among = plain & measured.has(output)
             Re, Pr = measured.Re[among], measured.known_Pr[among]
-            order = np.argsort(Re)
             line_Re = np.geomspace(Re.min() / 1.05, Re.max() * 1.05, 120)
-            # The line passes each row at that row's own Pr, once its power of Pr is divided out.
-            line_Pr = np.exp(
-                np.polyval(np.polyfit(np.log(line_Re[[0, -1]]), np.log(Pr[order][[0, -1]]), 1), np.log(line_Re))
-            )
+            line_Pr = np.geomspace(Pr[Re.argmin()], Pr[Re.argmax()], 120)  # Pr drifts with the flow
             power = self._Pr_power(output, always=True)
             line = customary_value(output, line_Re, line_Pr) / line_Pr**power
             y, u = (values / measured.known_Pr**power for values in self._with_uncertainty(output))
             self._tubes(axes, self.rows.tubes[among], Re, y[among], u[among])
             (self.legend["Standard correlation"],) = axes.plot(line_Re, line, color=GREY)
             self._bands(axes, line_Re, line, bands)
+            laminar = line_Re <= pipe.LAMINAR_END
+            if output == "Nu" and laminar.any() and self.rows.length_over_bore:
+                graetz = line_Re * line_Pr / self.rows.length_over_bore
+                developing = (pipe.sieder_tate.formula(graetz, 1.0) / line_Pr**power)[laminar]
+                (self.legend["Sieder and Tate"],) = axes.plot(line_Re[laminar], developing, "-.", color=BLUE)
+                line = np.r_[line, developing]
             self._against_Re(axes, among)
             scale(axes, "y", np.r_[y[among], line * (1 - max(bands) / 100), line * (1 + max(bands) / 100)])
             _label_result(axes, output, power)
@@ -151,7 +154,7 @@ class Plots:
         return self._quantities(["tef", "R3"], "Performance", caption)
 
     def parity(self) -> Drawn | None:
-        laws = [law for law in self.campaign.journal_correlations if law.of == "inserts"]
+        laws = [law for law in self.campaign.journal_correlations if law.of != PLAIN_TUBE]
         outputs = [name for name in self.rows.outputs if any(law.name == name for law in laws)]
         if not outputs:
             return None

@@ -182,6 +182,6 @@ def _cautions(predictions: list[Prediction], measured: Rows, are_named: bool) ->
             )
         if 2 * (rows & prediction.in_range).sum() < rows.sum():
             cautions.append(f"Most of the rows lie outside the range of {name}.")
-    for note in dict.fromkeys(note for prediction in predictions for note in prediction.assumed):
-        cautions.append(f"{note}, as the table does not give it. If it is otherwise, add {note.split()[0]}=VALUE.")
-    return cautions
+        for note in prediction.assumed:
+            cautions.append(f"{note}, as the table does not give it. If it is otherwise, add {note.split()[0]}=VALUE.")
+    return list(dict.fromkeys(cautions))
