@@ -15,6 +15,7 @@ import pandas as pd
 import pytest
 from conftest import execute, power_law_rows
 from ees import Stopped, load_ees
+from python_calamine import CalamineWorkbook
 from released import unpack_project
 
 import workbench
@@ -217,6 +218,27 @@ def assert_ees_agrees(path, model, count=24):
             assert {opening(text) for text in "; ".join(warnings).split("; ") if text} == set(map(opening, notes))
             own = [inputs[names.index(spec.name)] for spec in output.inputs]
             assert routines[band.removesuffix("_band")](*own) == pytest.approx(wanted[0], rel=1e-9)
+
+
+def sheet_of(path):
+    """The stored values of the Predict sheet, with NaN for an error."""
+    headers, *rows = CalamineWorkbook.from_path(str(path)).get_sheet_by_name("Predict").to_python()
+    shown = headers.index("step 1")
+    table = pd.DataFrame(
+        [row[:shown] for row in rows], columns=[header.partition(" [")[0] for header in headers[:shown]]
+    )
+    numeric = [name for name in table if f"{name}_low" in table or name.endswith(("_low", "_high"))]
+    numeric += [name for name in table if any(isinstance(cell, float) for cell in table[name])]
+    return table.assign(**{name: pd.to_numeric(table[name], errors="coerce") for name in numeric})
+
+
+def assert_sheet_agrees(sheet, model):
+    points = {spec.name: sheet[spec.name].to_numpy() for spec in model.inputs if spec.name in sheet}
+    shown = [name for name in sheet if name not in points and name != "Range check"]
+    assert {"support", "note", f"{model.outputs[0]}_low", f"{model.outputs[0]}_high"} <= set(shown)
+    assert_agrees(sheet, model, points, shown if len(points) == len(model.inputs) else set(shown) - {"note"})
+    in_range = sheet["Range check"] == "in range"
+    assert sheet[model.outputs[0]][in_range].notna().all() and "extrapolation" not in set(sheet["support"][in_range])
 
 
 def python_export(model):

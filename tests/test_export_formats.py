@@ -1,43 +1,43 @@
 """Workbooks, LaTeX and wheels, and the ways to ask for an export."""
 
 import re
+import runpy
 import sys
 import sysconfig
 import zipfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 import pytest
 from conftest import execute, power_law_rows
-from exported import FORMULAS, assert_agrees, contest, fitted, model_named, needs, on_a_fit, points_for, with_formula
+from exported import (
+    FORMULAS,
+    assert_agrees,
+    assert_sheet_agrees,
+    contest,
+    fitted,
+    model_named,
+    needs,
+    on_a_fit,
+    points_for,
+    run_python,
+    sheet_of,
+    with_formula,
+)
 from openpyxl import load_workbook
-from released import unpack_project
+from released import FIRST, LATEST, unpack_project
 
 import workbench
 from workbench import InputError
+from workbench.api.exporting import export_file, export_formats
+from workbench.export import FORMATS
 from workbench.export.tracing import trace_model
 from workbench.export.wheel import build_wheel
 from workbench.formula import Expr
-from workbench.runtime import Fit, Model
+from workbench.runtime import Fit, Model, dumps
 from workbench.runtime.program import CONDITIONS
 
 pytestmark = pytest.mark.xdist_group("exports")
-
-
-def sheet_of(path):
-    """The stored values of the Predict sheet, with NaN for an error."""
-    table = pd.read_excel(path, engine="openpyxl", keep_default_na=False, na_values=["#N/A"])
-    return table.rename(columns=lambda header: header.partition(" [")[0])
-
-
-def assert_sheet_agrees(sheet, model):
-    points = {spec.name: sheet[spec.name].to_numpy() for spec in model.inputs if spec.name in sheet}
-    shown = [name for name in sheet if name not in points and not name.startswith(("step ", "Range check"))]
-    assert {"support", "note", f"{model.outputs[0]}_low", f"{model.outputs[0]}_high"} <= set(shown)
-    assert_agrees(sheet, model, points, shown if len(points) == len(model.inputs) else set(shown) - {"note"})
-    in_range = sheet["Range check"] == "in range"
-    assert sheet[model.outputs[0]][in_range].notna().all() and "extrapolation" not in set(sheet["support"][in_range])
 
 
 def straight_line():
@@ -142,6 +142,74 @@ def test_a_model_that_is_no_formula_gives_its_best_formula_with_both_errors(kind
         workbench.export_model(
             Model("old", [Fit({**model_named("gp").fits[0].document, "short_formula": None})]), kind, "o"
         )
+
+
+@pytest.mark.parametrize("kind", ["python", "c", "wheel", "excel"])
+def test_the_correlation_for_publishing_exports_in_place_of_the_predictor(kind, command):
+    Path("model.json").write_text(dumps(model_named("blend")), "utf-8")
+    done = command("export", "model.json", "--correlation", "--format", kind, "--out", "out", "--json").json
+    path, formula = Path(done["path"]), contest().candidate(contest().best_formula["model"])
+    point = {"Re": 4000.0, "p_d": 1.3}
+    assert not done["warnings"] and formula.predict(**point)["Nu"] != model_named("blend").predict(**point)["Nu"]
+    if kind == "excel":
+        assert_sheet_agrees(sheet_of(path), formula)
+        assert "correlation for publishing" in text_of(path)
+    elif kind == "wheel":
+        zipfile.ZipFile(path).extractall()
+        assert workbench.load("tubepredict/models/0.json").predict(**point) == formula.predict(**point)
+    elif kind == "python":
+        assert runpy.run_path(str(path))["predict"](**point)["Nu_high"] == pytest.approx(
+            formula.predict(**point)["Nu_high"]
+        )
+    else:
+        assert "correlation for publishing" in path.read_text("utf-8") and "tw_forest" not in path.read_text("utf-8")
+    assert command("export", ".", "--correlation", "--candidate", "gp", "--format", kind, "--out", "out").refused("one")
+
+
+def test_latex_says_how_close_the_rows_lie_and_what_the_plain_tube_gave():
+    rows = power_law_rows(noise=0)
+    rows["Nu"] *= np.exp(0.05 * (-1) ** (np.arange(48) + np.arange(48) // 8))  # a chequerboard, which no law follows
+    within = re.search(
+        r"within ±([\d.]+)%", text_of(workbench.export_model(fitted(rows, "Nu", "power"), "latex", "a.tex"))
+    )
+    assert float(within[1]) == pytest.approx(5.1, abs=0.2)
+    text = text_of(workbench.export_model(model_named("measured baseline"), "latex", "b.tex"))
+    assert "plain tube gave 1.08 times" in text and "plain tube gave 0.96 times" in text
+
+
+def test_a_workbook_gives_the_ratios_to_a_measured_plain_tube():
+    sheet = sheet_of(workbench.export_model(model_named("measured baseline"), "excel", "rig.xlsx"))
+    smooth = workbench.load("pipe").predict(Re=sheet.Re, Pr=sheet.Pr)
+    assert list(sheet.Nu_ratio) == pytest.approx(sheet.Nu / (1.08 * smooth["Nu"]))
+    assert list(sheet.f_ratio) == pytest.approx(sheet.f_darcy / (0.96 * smooth["f_darcy"]))
+    assert (sheet.R3_low < sheet.R3).all() and "measured on the same rig" in text_of(Path("rig.xlsx"))
+
+
+def test_a_download_is_the_export_and_writes_nothing():
+    offered = export_formats(model_named("blend"))
+    assert {entry["format"] for entry in offered if entry["warnings"]} == {"excel", "latex", "modelica", "ees"}
+    for entry in offered:
+        download = export_file(model_named("blend"), entry["format"])
+        assert (
+            download.name.endswith(entry["suffix"]) and download.warnings == entry["warnings"] and not entry["refusal"]
+        )
+    assert not list(Path().iterdir())
+    assert export_file("pipe", "c").content == workbench.export_model("pipe", "c", "pipe.c").read_bytes()
+
+
+def test_a_wheel_takes_the_place_of_one_from_an_earlier_release():
+    workbench.export_model("pipe", "wheel", "dist", version="0.1.0+m0123456789ab")
+    chosen = workbench.export_model("pipe", "wheel", "dist", version="2.0")
+    assert {workbench.export_model("pipe", "wheel", "dist"), chosen} == set(Path("dist").iterdir())
+
+
+@pytest.mark.parametrize("release", [FIRST, LATEST])
+def test_a_released_fit_exports_in_every_format(release, tmp_path):
+    unpack_project(tmp_path, release)
+    model = workbench.load("results/risers")
+    paths = {kind: workbench.export_model("results/risers", kind, kind) for kind in FORMATS}
+    assert all(path.stat().st_size for path in paths.values())
+    assert_agrees(run_python(model, points_for(model)), model, points_for(model))
 
 
 def test_a_released_folder_gives_its_best_formula_from_its_candidates(command, tmp_path):

@@ -15,13 +15,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 from conftest import ROOT, execute
+from exported import assert_agrees, assert_ees_agrees, assert_sheet_agrees, points_for, run_python, sheet_of
 
 import workbench
+from workbench.api.history import run_records
 from workbench.data.catalogue import STUDIES, shipped_names
-from workbench.export import export_model
-from workbench.runtime.rows import to_records
+from workbench.export import FORMATS, is_export
+from workbench.export.examples import typical_point
+from workbench.export.formulas import as_correlation
+from workbench.export.wheel import build_wheel
+from workbench.runtime import Model
 
 pytestmark = pytest.mark.xdist_group("installed")
+SHIPPED = [*shipped_names(STUDIES), *shipped_names(STUDIES / "campaigns")]
 PAGES = ["README.md", *(f"docs/{path.name}" for path in sorted(ROOT.glob("docs/*.md")))]
 
 
@@ -47,7 +53,7 @@ def after_run(tmp_path_factory):
 
 def test_run_fits_and_tracks_every_study(after_run):
     folder, results = after_run
-    assert {result["study"] for result in results} == set(shipped_names(STUDIES))
+    assert {result["study"] for result in results} == set(SHIPPED)
     assert all(result["run_id"] and Path(result["report"]).is_file() for result in results)
     scores = {result["study"]: result["cv_mape"] for result in reversed(results)}
     limits = {"wire-coil-friction": 8, "wire-coil-nusselt": 20, "helical-coil-friction": 1.7, "corrugated-riser": 7.5}
@@ -62,31 +68,65 @@ def test_the_wheel_needs_only_numpy_and_matches_predict_for_every_kind(after_run
     )
     for folder in Path(np.__file__).parents[1].glob("numpy*"):
         shutil.copytree(folder, site / folder.name, copy_function=shutil.copy if os.name == "nt" else os.symlink)
-    jobs = [("tubepredict", name, results / name) for name in shipped_names(STUDIES)]
-    wheels = list(results.glob("dist/tubepredict-*.whl"))
-    for number, path in enumerate(results.glob("wire-coil-friction/candidates/*.json")):
-        wheels.append(export_model(workbench.load(path), "wheel", tmp_path, f"kind{number}", "2.1"))
-        jobs.append((f"kind{number}", None, path))
+    kinds = {path.stem: workbench.load(path) for path in results.glob("wire-coil-friction/candidates/*.json")}
+    file, content = build_wheel([Model(name, model.fits) for name, model in kinds.items()], "kinds", "2.1")
+    Path(file).write_bytes(content)
+    wheels = [*results.glob("dist/tubepredict-*.whl"), file]
     installed = execute(sys.executable, "-m", "pip", "--python", scripts / "python", "install", "--no-index", *wheels)
-    assert installed.status == 0 and len(wheels) == 13, installed.err
-    for package, name, path in jobs:
-        model = workbench.load(path)
-        point = [f"{s.name}={s.levels[0] if s.levels else s.high * 0.9}" for s in model.fits[0].inputs]
-        expected = to_records(model.predict_columns(dict(word.split("=") for word in point)))
-        assert execute(scripts / package, *filter(None, [name]), *point).json == expected
+    assert installed.status == 0 and len(wheels) == 2 and len(kinds) >= 12, installed.err
+    studies = {path.parent.name: workbench.load(path) for path in results.glob("*/model.json")}
+    for package, models in (("tubepredict", studies), ("kinds", kinds)):
+        points = {name: typical_point(model) for name, model in models.items()}
+        script = (
+            f"import json, {package}; print(json.dumps([{package}.predict(n, **x) for n, x in {points!r}.items()]))"
+        )
+        expected = [model.predict(**points[name]) for name, model in models.items()]
+        assert execute(scripts / "python", "-c", script).json == expected
+        name, point = points.popitem()
+        assert execute(scripts / package, name, *(f"{k}={v}" for k, v in point.items())).json == expected[-1:]
+    assert "measured on the same rig" in studies["made-up-coils"].baseline
     (example,) = (block for block in documented("README.md", "python") if "tubepredict" in block)
     assert execute(scripts / "python", "-c", example).status == 0
     classified = "import json, tubepredict; print(json.dumps(tubepredict.classify(Re=940, p_d=1.5, e_d=0.1)))"
     assert json.loads(execute(scripts / "python", "-c", classified).out)["tsp_class"] == "high"
 
 
+@pytest.mark.parametrize("study", SHIPPED)
+def test_every_shipped_study_exports_in_every_format(after_run, study):
+    folder = after_run[0] / "results" / study
+    paths = {kind: workbench.export_model(folder, kind, kind) for kind in FORMATS}
+    assert all(map(is_export, paths.values()))
+    model = workbench.load(folder)
+    assert_agrees(run_python(model, points_for(model)), model, points_for(model))
+    formulas = as_correlation(model)
+    assert_ees_agrees(paths["ees"], formulas, count=8)
+    assert_sheet_agrees(sheet_of(workbench.export_model(folder, "excel", "excel", correlation=True)), formulas)
+
+
+def test_the_runs_say_what_was_fitted_and_hold_their_data(after_run):
+    folder, results = after_run
+    runs = {run["name"]: run for run in run_records(*{result["run_id"] for result in results}, folder=folder)}
+    assert set(runs) == set(SHIPPED) and runs["made-up-coils"]["kind"] == "campaign"
+    origins = {
+        name: runs[name]["parameters"]["origin"] for name in ("receiver-tape", "wire-coil-nusselt", "made-up-coils")
+    }
+    assert origins == {"receiver-tape": "cfd", "wire-coil-nusselt": "measured", "made-up-coils": "synthetic"}
+    tape = runs["receiver-tape"]["parameters"]
+    assert "Pr" in tape["inputs"] and "Pr" in tape["inputs Nu"] and "Pr" not in tape["inputs f_darcy"]
+    for run in runs.values():
+        files = folder / "mlartifacts" / run["run_id"] / "artifacts"
+        assert [*files.glob("data/*.csv"), *files.glob("repeat/*.csv")], run["name"]
+        assert not re.search(r'<a [^>]*href="[^"#:]+[#"]', (files / "report.html").read_text("utf-8"))
+    assert list(folder.glob("mlartifacts/*/artifacts/trials_table.json"))  # a study tunes with Optuna
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if commands(page)])
 def test_documented_commands(after_run, command, page):
     shutil.copytree(after_run[0] / "results", "results")
-    for folder in ("docs", "datasets"):
+    for folder in ("docs", "datasets", "experiments"):
         shutil.copytree(ROOT / folder, folder)
     for words in commands(page):
-        if words not in (["run"], ["ui"]):  # the fixture and the tracking tests run these
+        if words != ["run"] and words[0] not in ("ui", "app"):  # the fixture and the tests of each server run these
             done = command(*words)
             assert done.status == 0, (words, done.err)
 
@@ -101,7 +141,8 @@ def test_documented_python():
 
 @pytest.mark.figures
 def test_the_walk_through_works_from_python_alone():
-    shutil.copytree(ROOT / "docs", "docs")
+    shutil.copytree(ROOT / "experiments", "experiments")
     runpy.run_path(str(ROOT / "examples" / "walkthrough.py"))
-    assert workbench.load("results/my-coils").predict(Re=940, p_d=1.2, e_d=0.09)["regime"] == "transition"
-    assert all(map(Path.is_file, [Path("results/coils.c"), Path("results/my-coils.png"), *Path("dist").glob("*.whl")]))
+    assert workbench.load("results/coils").predict(Re=12000, p_d=1.5, e_d=0.085)["R3"] == pytest.approx(1.22, rel=0.04)
+    written = [Path("results/coils/figures/performance.pdf"), Path("results/coils.xlsx"), *Path("dist").glob("*.whl")]
+    assert len(written) == 3 and all(map(Path.is_file, written))

@@ -1,7 +1,9 @@
 """A model file is checked whole as it is loaded. No edit changes its output unseen, and none ends in a traceback."""
 
+import ast
 import json
 import shutil
+import sys
 from copy import deepcopy
 from functools import cache
 from pathlib import Path
@@ -16,6 +18,7 @@ import workbench
 from workbench import InputError
 from workbench.api.exporting import export_file
 from workbench.export.examples import typical_point
+from workbench.export.wheel import runtime_files
 from workbench.runtime import dumps, read_model
 from workbench.runtime.storage import checksum
 
@@ -61,6 +64,18 @@ def released(tmp_path_factory):
     for release, folder in folders.items():
         unpack_project(folder, release)
     return {release: folder / "results" for release, folder in folders.items()}
+
+
+def test_the_runtime_imports_only_numpy_and_itself():
+    """Wherever the import stands, as one within a function would fail only when a user reaches it."""
+    imported = set()
+    for source in runtime_files().values():
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Import):
+                imported |= {alias.name.split(".")[0] for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and node.level != 1:
+                imported.add("." * node.level + (node.module or "").split(".")[0])
+    assert imported - sys.stdlib_module_names == {"numpy", "..physics"}
 
 
 def test_spacing_and_the_order_of_keys_do_not_count():

@@ -1,8 +1,10 @@
 """What a run holds, the history from Python, and the caller's own use of MLflow."""
 
+import html
 import json
 import logging
 import os
+import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -10,7 +12,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xgboost
-from conftest import power_law_rows
+from conftest import free_port, power_law_rows
 from hypothesis import given
 from hypothesis import strategies as st
 from tracked import FIT, ON_ONE_WORKER, POINT, new_store, statuses, tracked_fit
@@ -18,8 +20,10 @@ from tracked import isolated as isolated
 
 import workbench
 from workbench import InputError
+from workbench.tracking.autologging import without_autologging
 from workbench.tracking.describing import with_safe_keys
 from workbench.tracking.store import connect
+from workbench.tracking.wording import as_text, without_relative_links
 
 # isort: split
 # After our package, which turns MLflow's telemetry off.
@@ -42,7 +46,15 @@ def test_runs_hold_what_a_team_needs(command):
     assert {name: run.data.metrics["cv_mape"] for name, run in children.items()} == scores
     trees = children["xgboost"]
     assert (trees.data.params["seed"], trees.data.params["data_digest"]) == ("7", result["data_digest"])
-    assert len(client.get_metric_history(trees.info.run_id, "trial_error")) == 2
+    errors, best, depths = (
+        [point.value for point in client.get_metric_history(trees.info.run_id, f"trial_{key}")]
+        for key in ("error", "best_error", "max_depth")
+    )
+    assert len(errors) == len(depths) == 2 and best == [errors[0], min(errors)]
+    about = client.get_run(result["run_id"]).data.tags["mlflow.note.content"]
+    assert "`cv_mape` is the mean absolute error" in about and "child runs: xgboost" in about and "[x]" not in about
+    assert "Optuna tried 2 settings" in trees.data.tags["mlflow.note.content"]
+    assert client.get_experiment(experiment).tags["mlflow.experimentKind"] == "custom_model_development"
     assert {"report.html", "model.json", "repeat"} <= {item.path for item in client.list_artifacts(result["run_id"])}
     (data,) = client.get_run(result["run_id"]).inputs.dataset_inputs
     assert (data.dataset.name, data.dataset.digest) == ("rows.csv", result["data_digest"])
@@ -61,6 +73,50 @@ def test_every_value_gets_a_key_of_its_own_that_mlflow_takes(names):
         _validate_metric_name(key)
 
 
+def test_a_folder_holds_the_store_and_fits_of_one_name_are_told_apart(command, monkeypatch):
+    new_store("rig/mlflow.db")
+    first = tracked_fit(folder="rig")
+    second = workbench.fit(power_law_rows(geometries=4), "Nu", models="power", track=True, folder="rig")
+    listed = workbench.runs(folder="rig")
+    assert list(listed["label"]) == ["table-Nu#2", "table-Nu"] and set(listed["name"]) == {"table-Nu"}
+    assert list(workbench.runs("table-Nu", "table-Nu#2", folder="rig")["run_id"]) == [second.run_id] * 2
+    client, experiment = connect("rig")
+    assert {model.name for model in client.search_logged_models([experiment])} == set(listed["label"])
+    address = workbench.register(first.run_id, "nu", folder="rig")
+    assert workbench.load(address, folder="rig").predict(Re=1e4, p_d=1) == first.predict(Re=1e4, p_d=1)
+    assert workbench.runs().empty and command("ui").refused("no runs") and list(Path().iterdir()) == [Path("rig")]
+
+    monkeypatch.chdir("rig")
+    compared = command("runs", first.run_id, second.run_id)
+    assert (
+        "come from different rows" in compared.err and f"workbench score DATA runs:/{first.run_id[:8]}" in compared.err
+    )
+    assert "different rows" in command("runs", first.run_id, second.run_id, "--json").json[0]["warnings"][0]
+    mlflow.set_tracking_uri(f"sqlite:///{Path('mlflow.db').resolve()}")
+    served = mlflow.pyfunc.load_model(f"runs:/{second.run_id}/model")  # whatever the model is called
+    assert served.predict({"Re": 1e4, "p_d": 1})["Nu"][0] == second.predict(Re=1e4, p_d=1)["Nu"]
+
+
+@given(st.text(alphabet="a1 \n<>&*_`[]()!#|\\:/@"))
+def test_a_users_text_is_neither_markdown_nor_html_in_a_description(text):
+    assert html.unescape(as_text(text)) == " ".join(text.split())
+    assert not re.search(r"[<>*_`\[\]!#|\\@]|:/", re.sub(r"&#\d+;", " ", as_text(text)))
+
+
+def test_a_stored_page_keeps_only_the_links_that_work_in_mlflows_pane():
+    kept = b'<a href="#worked">below</a> <a href="https://doi.org/10.1/x">the paper</a> '
+    page = without_relative_links(kept + b'<a class="button" href="explorer.html#Re=5" target="_blank">Try\nit</a>')
+    assert page == kept + b"<span>Try\nit (explorer.html, in the run's list of files)</span>"
+
+
+def test_an_mlflow_without_the_private_names_that_we_use_still_records(monkeypatch):
+    monkeypatch.delattr(mlflow.utils.autologging_utils, "disable_autologging")
+    monkeypatch.delattr(mlflow.tracking.fluent, "_active_experiment_id")
+    monkeypatch.setattr("workbench.tracking.store.import_module", lambda name: object())
+    with without_autologging():
+        assert connect()[0].get_experiment_by_name("workbench") and Path("mlflow.db").is_file()
+
+
 def test_the_history_from_python(capsys):
     new_store()
     columns = list(workbench.runs().columns)
@@ -72,7 +128,14 @@ def test_the_history_from_python(capsys):
     compared = workbench.compare("mine", other.run_id[:12])
     assert compared.loc["cv_mape of power"].to_dict() == {result.run_id: result.cv_mape, other.run_id: other.cv_mape}
     assert list(compared.loc["seed"]) == ["0", "5"] and "target" not in compared.index
+    assert compared.attrs["warnings"] == [] and list(compared.loc["scores comparable"]) == ["yes", "yes"]
     assert workbench.register("mine", "nu@best") == "models:/nu@best"
+    workbench.register("mine", "nu@best"), workbench.register("mine", "nu")
+    (version,) = connect()[0].search_model_versions()
+    assert "left-out rows" in version.description and set(workbench.runs("mine").registered[0]) == {
+        "nu@best",
+        "nu@champion",
+    }
     for address in ("models:/nu@best", "models:/nu/1", "models:/nu/latest", "runs:/mine", f"runs:/{row.run_id}/model"):
         assert workbench.load(address).predict(Re=1e4, p_d=1) == result.predict(Re=1e4, p_d=1)
     assert capsys.readouterr() == ("", "")
@@ -89,6 +152,8 @@ def test_the_history_from_python(capsys):
         (lambda: workbench.register(None, "nu@best"), "not None"),
         (lambda: workbench.register("mine", "nu@latest"), "NAME@ALIAS"),
         (lambda: workbench.ui(port=70000), "port"),
+        (lambda: workbench.ui(free_port(), folder="elsewhere"), "no runs at .*elsewhere"),
+        (lambda: workbench.load("models:/a/b/c"), "NAME@ALIAS"),
     ],
 )
 def test_a_bad_question_to_the_history_is_refused(call, cause):
@@ -97,7 +162,9 @@ def test_a_bad_question_to_the_history_is_refused(call, cause):
         call()
 
 
-@pytest.mark.parametrize("error, status", [(KeyboardInterrupt, "KILLED"), (InputError, "FAILED")])
+@pytest.mark.parametrize(
+    "error, status", [(KeyboardInterrupt, "KILLED"), (workbench.Cancelled, "KILLED"), (InputError, "FAILED")]
+)
 def test_a_fit_that_stops_leaves_a_run_that_says_so(error, status, monkeypatch):
     def stop(*_):
         raise error
@@ -178,9 +245,12 @@ def test_the_served_model_has_an_example_and_takes_any_form_of_request(command, 
     (folder,) = Path("mlartifacts/models").glob("*/artifacts")
     served, ours = mlflow.pyfunc.load_model(str(folder)), workbench.load("fit")
 
-    def answer(request):
+    def answers(request):
         reply = scoring_server.invocations(request, "application/json", served, served.metadata.get_input_schema())
-        return json.loads(reply.response)["predictions"][0]["f_darcy"]
+        return json.loads(reply.response, parse_constant=lambda name: pytest.fail(f"{name} is not JSON"))["predictions"]
+
+    def answer(request):
+        return answers(request)[0]["f_darcy"]
 
     example = served.input_example.to_dict("records")[0]
     assert answer((folder / "serving_input_example.json").read_text()) == ours.predict(**example)["f_darcy"]
@@ -188,4 +258,7 @@ def test_the_served_model_has_an_example_and_takes_any_form_of_request(command, 
     for row in (POINT | {"Re": 940}, POINT | {"label": "A"}, {"Re": 940, "d": "7mm", "p": "8.4mm", "e": "0.63mm"}):
         assert answer(json.dumps({"dataframe_records": [row]})) == expected
         assert answer(json.dumps({"inputs": row})) == expected
+    good, *bad = answers(json.dumps({"dataframe_records": [POINT, POINT | {"Re": -1}, POINT | {"Re": None}]}))
+    assert good["f_darcy"] == expected and all(row["f_darcy"] is row["support"] is None for row in bad)
+    assert "greater than zero" in bad[0]["note"] and "missing" in bad[1]["note"]
     assert list(served.predict(pd.DataFrame([POINT], index=[7])).index) == [7]

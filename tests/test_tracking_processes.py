@@ -2,10 +2,12 @@
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
+import urllib.parse
 import urllib.request
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from tracked import isolated as isolated
 
 import workbench
 from workbench import InputError
+from workbench.api.history import start_ui
 from workbench.tracking.background import WriterProcess, writer_process
 from workbench.tracking.faults import TrackingWarning
 from workbench.tracking.store import connect
@@ -94,6 +97,10 @@ def test_ui_shows_the_runs_and_serves_as_a_teams_server(command, monkeypatch):
     port, address = free_port(), "models:/coil@champion"
     uri = f"http://127.0.0.1:{port}"
     with serving([*WORKBENCH, "ui", "--port", port], f"{uri}/health"):
+        page = re.search(r"http\S+", Path("server.log").read_text())[0]
+        assert page.startswith(f"{uri}/#/experiments/1/runs?workflowType=machine_learning&")
+        (only_fits,) = urllib.parse.parse_qs(page.partition("?")[2])["searchFilter"]
+        assert [run.info.run_id for run in connect()[0].search_runs(["1"], only_fits)] == [local.run_id]
         assert urllib.request.urlopen(f"{uri}/api/2.0/mlflow/runs/get?run_id={local.run_id}").status == 200
         assert command("ui", "--port", port).refused(str(port), "--port")
         Path("colleague").mkdir()
@@ -113,6 +120,8 @@ def test_ui_shows_the_runs_and_serves_as_a_teams_server(command, monkeypatch):
             client.create_run(experiment, start_time=started, tags={"workbench.version": "0.1.0"})
         assert list(workbench.runs()["status"]) == ["FINISHED", "RUNNING", "KILLED"]
         assert workbench.ui() == uri
+        with start_ui() as server:
+            assert f"/#/experiments/{experiment}/runs/{fitted['run_id']}?" in server.run_url("fit")
     assert not Path("mlflow.db").exists()
 
 

@@ -28,11 +28,19 @@ def describe_fit(document: Mapping[str, Any]) -> list[str]:
     if score["cv_mape"] is not None:
         average, most = percent(score["cv_mape"]), percent(score["cv_max"])
         lines.append(f"Error on left-out rows: {average} on average, {most} at most.")
+    loose = [name for name, found in document["parameters"].items() if found.get("status") == "not determined"]
+    if loose:
+        lines.append(f"The rows do not determine these parameters: {', '.join(loose)}.")
     if document.get("prior"):
         lines.append(f"Its prior is {document['prior']['source']}.")
     if "stands_in_for" in document:
         lines.append(describe_stand_in(document))
     return lines + [f"Caution: {note}." for note in document["notes"]]
+
+
+def describe_with_caveats(document: Mapping[str, Any]) -> list[str]:
+    """With what the left-out error does not cover, for a file that travels without its report."""
+    return [*describe_fit(document), *document["provenance"].get("score_caveats", ())]
 
 
 def describe_formula(document: Mapping[str, Any]) -> list[str]:
@@ -56,7 +64,7 @@ def describe_stand_in(document: Mapping[str, Any]) -> str:
             f"so this is the fit's best formula, {formula}."
         )
     text += f" Its mean error on {rows} is {own}, against {other} for {original}."
-    if document["has_lost_prior"]:
+    if document.get("has_lost_prior"):
         text += " It does not use the prior, so it holds only for the measured geometries."
     return text
 

@@ -5,15 +5,18 @@ import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from ..formula import Expr, as_expr, column, from_program, parse, to_latex
 from ..formula.printing import latex_text
 from ..models.published import LONGEST_PRINTED
 from ..physics import Correlation, Family
 from ..runtime import Fit, Model
+from ..runtime.baseline import Baseline
 from ..runtime.fitted_output import basis_of
 from ..runtime.program import CONDITIONS
-from ..runtime.space import Input, indicator
-from .describing import SIGNATURE, describe_fit, input_line, one_line, percent, sentence, whose
+from ..runtime.space import Input, indicator, numeric_columns
+from .describing import SIGNATURE, describe_with_caveats, input_line, one_line, percent, sentence, whose
 from .formulas import as_formulas, can_be_printed
 
 _PREAMBLE = r"""\documentclass{article}
@@ -60,7 +63,8 @@ def _fit(fit: Fit, family: Family | None) -> list[str]:
         lines += _parts(family, basis_of(fit.target), document["parameters"])
     elif not document["formula"]:
         lines += [_paragraph(f"{name} = {found['value']:.7g}") for name, found in document["parameters"].items()]
-    return [*lines, _paragraph(" ".join([*describe_fit(document), _interval(fit)])), *_ranges(fit.inputs)]
+    about = [*describe_with_caveats(document), *_agreement(fit), _interval(fit), *_plain_tube(fit)]
+    return [*lines, _paragraph(" ".join(about)), *_ranges(fit.inputs)]
 
 
 def _printed_formula(fit: Fit) -> Expr:
@@ -84,6 +88,28 @@ def _meanings(formula: Expr, fit: Fit) -> list[str]:
     return [_paragraph(f"Here {name} is {meanings[name]}.") for name in names if name in meanings]
 
 
+def _agreement(fit: Fit) -> list[str]:
+    """The "within ±x%" that journals print."""
+    rows = fit.document.get("rows")
+    if not (rows and fit.is_log and fit.origin in rows["origin"]):
+        return []
+    x = {spec.name: np.array(rows["inputs"][spec.name], object if spec.levels else float) for spec in fit.inputs}
+    with np.errstate(all="ignore"):
+        deviations = np.abs(fit.value(numeric_columns(fit.inputs, x), len(rows["target"])) / rows["target"] - 1)
+    within = np.quantile(deviations[np.array(rows["origin"]) == fit.origin], 0.9, method="inverted_cdf")
+    return [f"It gives 90% of the rows within ±{percent(100 * within)}."] if np.isfinite(within) else []
+
+
+def _plain_tube(fit: Fit) -> list[str]:
+    if not fit.document.get("baseline"):
+        return []
+    baseline = Baseline.from_document(fit.document["baseline"])
+    offsets = " to ".join(dict.fromkeys(f"{end(baseline.offset):.3g}" for end in (min, max)))
+    low, high = baseline.measured_Re
+    span = f"from Re {low:.0f} to {high:.0f}"
+    return [f"On the same rig the plain tube gave {offsets} times the standard correlation, {span}."]
+
+
 def _interval(fit: Fit) -> str:
     half_width = fit.document["interval"]["half_width"]
     if fit.is_log:
@@ -91,7 +117,7 @@ def _interval(fit: Fit) -> str:
         extent = f"from {percent(below)} below the value to {percent(above)} above it"
     else:
         extent = f"{half_width:.3g} {fit.document['unit']}".rstrip() + " to either side of the value"
-    return f"At the fitted rows the 90% interval reaches {extent}; it widens away from them."
+    return f"At its narrowest the 90% interval reaches {extent}; it widens towards the ends of the ranges, and beyond."
 
 
 def _paragraph(text: str) -> str:

@@ -18,7 +18,7 @@ from ..physics.family import Flag
 from ..runtime import Fit, Model
 from ..runtime.fitted_output import basis_of
 from ..runtime.space import Input
-from .describing import describe_comparison, describe_family, describe_fit, describe_formula
+from .describing import describe_comparison, describe_family, describe_formula, describe_with_caveats
 from .predictors import expression_of, remoteness, table
 
 
@@ -85,7 +85,7 @@ def trace_model(model: Model) -> TracedModel:
     outputs = []
     for fit, traced in zip(model.fits, fits, strict=True):
         part = whole if len(fits) == 1 else _trace(Model(model.name, [fit], model.family), [traced])
-        about = describe_fit(fit.document) + describe_formula(fit.document)
+        about = describe_with_caveats(fit.document) + describe_formula(fit.document)
         value = _checked_value(part, fit.target, fit.inputs, is_positive=fit.is_log)
         outputs.append(Output(fit.target, fit.document["unit"], fit.inputs, about, value, part))
     for name in derived_outputs(model):

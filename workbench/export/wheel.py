@@ -16,7 +16,7 @@ from packaging.version import InvalidVersion, Version
 from .. import __version__
 from ..physics import FAMILIES, InputError
 from ..runtime import Model, dumps
-from .describing import SIGNATURE, describe_fit, input_line, one_line
+from .describing import SIGNATURE, describe_with_caveats, input_line, one_line
 from .statements import template
 
 DEFAULT_NAME, DEFAULT_VERSION = "tubepredict", __version__
@@ -71,7 +71,8 @@ def build_wheel(models: Sequence[Model], name: str = DEFAULT_NAME, version: str 
 def superseded_wheels(wheel: Path) -> list[Path]:
     """The other wheels of this package in its folder that have a default version, if this one has."""
     package = re.escape(wheel.name.partition("-")[0])
-    default = rf"{package}-{re.escape(DEFAULT_VERSION)}(\+m[0-9a-f]{{{DIGEST_DIGITS}}})?-py3-none-any\.whl"
+    # Whichever release of the workbench wrote it. The first gave no digest.
+    default = rf"{package}-(0\.1\.0|[\d.]+\+m[0-9a-f]{{{DIGEST_DIGITS}}})-py3-none-any\.whl"
     if not re.fullmatch(default, wheel.name):
         return []
     return [path for path in wheel.parent.iterdir() if path != wheel and re.fullmatch(default, path.name)]
@@ -112,7 +113,7 @@ def _readme(package: str, models: dict[str, Model]) -> str:
     # Users' text stays inside indented blocks, where Markdown leaves it alone.
     listing = []
     for key, model in models.items():
-        about = [line for fit in model.fits for line in (f"Output: {fit.target}", *describe_fit(fit.document))]
+        about = [line for fit in model.fits for line in (f"Output: {fit.target}", *describe_with_caveats(fit.document))]
         listing += [key, *(f"  {line}" for line in (*about, *map(input_line, model.inputs))), ""]
     return template("package_readme.md.txt").format(
         package=package,

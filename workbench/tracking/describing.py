@@ -90,7 +90,7 @@ def _study_description(results: Sequence[FitResult], title: str, findings: Seque
     for result in results:
         tuned = [name for name, outcome in result.outcomes.items() if outcome.fitted.details.get("trials")]
         if tuned:
-            items.append(as_text(f"Optuna's trials for {result.target} are in the child run {' and '.join(tuned)}."))
+            items.append(as_text(f"Optuna's trials for {result.target} are in these child runs: {', '.join(tuned)}."))
     for warning in dict.fromkeys(warning for result in results for warning in result.warnings):
         items.append(as_text(f"Warning: {warning}"))
     opening = [f"**{as_text(title[:LONGEST_KEY])}**"] if title.strip() else []

@@ -50,6 +50,7 @@ def without_relative_links(page: bytes) -> bytes:
     """MLflow shows a stored page alone, so a link to the file beside it would blank the pane."""
 
     def as_words(link: re.Match[bytes]) -> bytes:
-        return b"<span>%s (%s, in the run's list of files)</span>" % (link["words"], link["file"])
+        file = b"" if link["file"] in link["words"] else link["file"] + b", "
+        return b"<span>%s (%sin the run's list of files)</span>" % (link["words"], file)
 
     return re.sub(rb'(?s)<a\s[^>]*?\bhref="(?P<file>[^"#:]+)(#[^"]*)?"[^>]*>(?P<words>.*?)</a>', as_words, page)
