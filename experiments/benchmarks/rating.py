@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parents[2]
-REPEATS = 3
+REPEATS = 2
 COIL = ("insert.model=wire-coil", "insert.p_d=1", "insert.e_d=0.08")
 CASES = (
     ("wire-coil-riser",),

@@ -96,8 +96,8 @@ FRICTION_SHAPES = (
     Shape(0.08, partial(corners, rounding=0.14), vagueness=(0.05, 0.05)),
     Shape(0.01, s_curve, vagueness=(0.05, 0.05)),
     Shape(0.10, partial(corners, rounding=0.03), waviness=0.04),  # rough pipes, and curves over many decades
-    Shape(0.10, partial(steps, width=0.2), vagueness=(0.03, 0.1)),
-    Shape(0.06, partial(steps, width=0.02)),
+    Shape(0.10, partial(steps, width=0.2), vagueness=(0.03, 0.25)),
+    Shape(0.06, partial(steps, width=0.02), vagueness=(0.0, 0.25)),
     Shape(0.06, settling, vagueness=(0.07, 0.4)),
 )
 ROUGHLY_THE_FAMILYS = Shape(0.2, corners, waviness=0.05, follows="curve", freedom=0.7)
