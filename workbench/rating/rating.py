@@ -11,18 +11,16 @@ from ..physics.family import enhancement
 from ..runtime import Model
 from . import remarks, scenarios
 from .cases import Case
-from .collector import collector_constants, collector_figures
 from .flow_finding import FIRST_RE, Surplus, at_pressure_drop, at_pumping_power, balanced_flows
 from .marching import HeatedTube, Profile
+from .results import Figures, figures_of, net_gain, summary
 from .scenarios import with_interval
 from .surfaces import MeasuredPlainSurface, Surface, coil_geometry, has_fitted_nusselt, insert_geometry
 from .thermosyphon import STALLED, Thermosyphon
 
 Loader = Callable[..., Model]  # finds a model by its name, and takes `together_with`
-Figures = dict[str, Any]  # arrays with a value for each scenario
 
-WITH_INTERVAL = ("Nu", "f_darcy", "dp", "heat_rate", "T_out", "T_wall", "efficiency", "F_R", "T_plate")
-FOUND_BY_A_DRIVE = ("mass_flow", "Re")
+
 NO_SUCH_FLOW = "No flow with Re from 0.005 to 20 million has this pumping power or pressure drop. Check its unit."
 
 
@@ -99,7 +97,7 @@ class Rating:
         return {
             "title": self.case.title,
             **self.plain.result,
-            **self._gain(self.plain, self.plain),
+            **net_gain(self.case, self.plain.figures, self.plain.figures),
             "plain": dict(self.plain.result),
             "warnings": self.warnings + self.plain.warnings,
         }
@@ -112,8 +110,10 @@ class Rating:
         enhanced = self._solve(insert)
         try:
             plain = self.plain if surface is self.plain_surface else self._solve(surface)
-            flows = enhanced.run.scenarios.mass_flow[:, 0]
-            at_equal_flow = self._figures(self._at_flows(surface, flows).scenarios) if self.drive else plain.figures
+            at_equal_flow = plain.figures
+            if self.drive:
+                run = self._at_flows(surface, enhanced.run.scenarios.mass_flow[:, 0])
+                at_equal_flow = figures_of(self.case, self.tube, self.loop, run.scenarios)
             at_equal_power = self._at_power_of(enhanced.run.scenarios, surface) if self.with_R3 else None
         except InputError as error:
             raise InputError(f"In the plain tube: {error}") from None
@@ -129,7 +129,7 @@ class Rating:
             **enhanced.result,
             "note": "; ".join(filter(None, notes)),
             **ratios,
-            **self._gain(enhanced, plain),
+            **net_gain(self.case, enhanced.figures, plain.figures),
             "plain": dict(plain.result),
             "warnings": self.warnings + warnings + [f"Plain tube: {text}" for text in plain.warnings],
         }
@@ -158,9 +158,10 @@ class Rating:
         else:
             run = self._at_flows(surface, np.full(scenarios.ROWS, self._given_flow()))
         remarks.check_single_phase(case, tube, run.nominal)
-        figures = self._figures(run.scenarios)
+        figures = figures_of(case, tube, self.loop, run.scenarios)
         standing = remarks.standing_of(tube, surface, run.nominal, run.answer)
-        result = self._result(figures) | {"support": standing.support, "note": "; ".join(standing.notes)}
+        result = summary(case, tube, figures, is_flow_found=self.drive is not None)
+        result |= {"support": standing.support, "note": "; ".join(standing.notes)}
         family = surface.model.family
         result["regime_limits"] = family.whose_limits if family and family.has_regimes else None
         warnings = remarks.warnings_of(case, tube, run.nominal, result)
@@ -189,63 +190,6 @@ class Rating:
         nominal_drive, drive = at_pumping_power(self.tube, powers[0]), at_pumping_power(self.tube, powers)
         return self._driven(plain, nominal_drive, drive, start=enhanced.mass_flow[0, 0])
 
-    def _figures(self, profile: Profile) -> Figures:
-        case, tube = self.case, self.tube
-        mass_flow = profile.mass_flow[:, 0] * case.risers
-        inlet_Re = profile.mass_flow[:, 0] / tube.mass_flow_at(1.0)
-        wall = tube.mean(profile.wall)
-        figures = {
-            "mass_flow": mass_flow,
-            "Re": inlet_Re if self.loop else tube.mean(profile.Re),
-            "Re_in": inlet_Re,
-            "Re_out": profile.Re[:, -1],
-            "Pr": tube.mean(profile.fluid.prandtl),
-            "Nu": tube.mean(profile.Nu),
-            "f_darcy": tube.mean(profile.f_darcy),
-            "dp": tube.friction_drops(profile).sum(axis=1),
-            "pumping_power": case.risers * tube.pumping_power(profile),
-            "heat_rate": case.risers * tube.length * tube.mean(profile.heat),
-            "heat_loss": tube.heating.leak * tube.length * (wall - tube.heating.ambient),
-            "T_out": profile.outlet,
-            "T_wall": wall,
-            "T_wall_max": profile.wall.max(axis=1),
-        }
-        if tube.heating.is_wall_held:
-            held = np.full(scenarios.ROWS, tube.heating.ambient)
-            figures |= {"heat_loss": 0 * held, "T_wall": held, "T_wall_max": held}
-        if self.loop:
-            figures["pumping_power"] = np.zeros(scenarios.ROWS)
-            figures["buoyancy"] = self.loop.buoyancy(profile)
-        return figures | collector_figures(case, tube, profile) if case.collector else figures
-
-    def _result(self, figures: Figures) -> dict[str, Any]:
-        result: dict[str, Any] = {}
-        for name, values in figures.items():
-            if name in WITH_INTERVAL or (self.drive and name in FOUND_BY_A_DRIVE):
-                result |= with_interval(name, values)
-            else:
-                result[name] = float(values[0])
-        if self.case.collector:
-            result |= collector_constants(self.case, self.tube)
-        return result | {"energy_balance_percent": self._imbalance(result)}
-
-    def _imbalance(self, result: dict[str, Any]) -> float:
-        """By what percentage the fluid's rise in enthalpy misses the heat supplied less the heat lost."""
-        tube = self.tube
-        if abs(result["T_out"] - tube.inlet_temperature) < 1e-6:
-            return 0.0
-        supplied = result.get("absorbed", tube.heating.supply * tube.length)
-        if tube.heating.is_wall_held:
-            supplied = result["heat_rate"]
-
-        # By Gauss's rule, from the fluid itself, so that this also checks the table.
-        places, weights = np.polynomial.legendre.leggauss(8)
-        rise = result["T_out"] - tube.inlet_temperature
-        temperatures = (tube.inlet_temperature + rise * (places + 1) / 2).tolist()
-        enthalpy_rise = rise * np.average([tube.table.fluid.at(T).heat_capacity for T in temperatures], weights=weights)
-        miss = result["mass_flow"] * enthalpy_rise - (supplied - result["heat_loss"])
-        return float(100 * abs(miss / result["heat_rate"]))
-
     def _ratios(self, model: Model, enhanced: Solved, surface: Surface, plain: Figures) -> dict[str, Any]:
         """The ratios to the plain `surface`, whose figures at equal flow are `plain`."""
         Nu_ratio = enhanced.figures["Nu"] / plain["Nu"]
@@ -265,15 +209,3 @@ class Rating:
             **with_interval("tef", tef),
             "baseline": baseline,
         }
-
-    def _gain(self, enhanced: Solved, plain: Solved) -> dict[str, Any]:
-        """The collector's extra heat less its extra pumping power, in watts and as a share of the plain one's heat."""
-        collector = self.case.collector
-        if collector is None:
-            return {}
-        extra_heat = enhanced.figures["heat_rate"] - plain.figures["heat_rate"]
-        extra_pumping = enhanced.figures["pumping_power"] - plain.figures["pumping_power"]
-        gain = extra_heat - extra_pumping / collector.pump_efficiency
-        plain_heat = plain.figures["heat_rate"]
-        percent = 100 * gain / plain_heat if (plain_heat > 0).all() else None
-        return with_interval("net_gain", gain, signed=True) | with_interval("net_gain_percent", percent, signed=True)

@@ -50,7 +50,8 @@ class Correlated:
 
     def follows_its_limits(self) -> bool:
         """A wire coil's Nu and a twisted tape's friction do not, and so cannot show them."""
-        u = np.linspace(*self.published_limits, 9)
+        start, end = self.published_limits
+        u = np.linspace(start, end, 9)
         moved = self.with_limits(u, Limits(Shift(2.0), Shift(2.0)))
         return bool(np.abs(moved - self.with_limits(u, PUBLISHED)).max() > LEAST_EFFECT)
 

@@ -9,7 +9,7 @@ from ...physics import Family
 from ...physics.limits import Limits, Shift, Trend
 from ..published import has_prior, is_pressure_drop
 from ..sample import SYNTHETIC, Sample
-from .curves import Correlated, Curve, curve_of
+from .curves import FEWEST_POINTS, Correlated, Curve, curve_of
 from .posterior import Regression, posterior
 from .reading import beliefs
 from .shapes import POINTS_BESIDE, ROUGHLY_THE_FAMILYS, is_among
@@ -60,11 +60,12 @@ def _tubes(sample: Sample, family: Family) -> list[tuple[Curve, Correlated]]:
         output, y = "f_darcy", y / Re**2
     # The groups of a single tube are blocks of Re. A group may also hold several tubes.
     groups = np.zeros(len(sample)) if sample.is_one_geometry else sample.groups
-    sizes = np.round([np.log(sample.columns[name] + 1e-9) for name in family.geometry], 1)
+    sizes = np.round([np.log(np.abs(sample.columns[name]) + 1e-9) for name in family.geometry], 1)
     codes = np.unique(np.vstack([groups, *sizes]), axis=1, return_inverse=True)[1].ravel()
     tubes = []
-    for code in np.unique(codes[sample.groups != SYNTHETIC]):
-        rows = (codes == code) & (sample.groups != SYNTHETIC)
+    is_real = sample.groups != SYNTHETIC
+    for code in np.flatnonzero(np.bincount(codes, is_real) >= FEWEST_POINTS):
+        rows = (codes == code) & is_real
         x = {name: sample.columns[name][rows] for name in family.inputs_of(output)}
         correlation = Correlated(family, output, {name: float(np.median(x[name])) for name in x if name != "Re"})
         # Pr may drift along a curve, and the correlation takes each row to the tube's own.
