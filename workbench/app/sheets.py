@@ -12,6 +12,7 @@ from starlette.responses import Response
 from ..api.command_text import as_words, command_line, fit_in_flags
 from ..api.inspecting import worksheets
 from ..api.previewing import CAMPAIGN, Preview, data_of, keys_of, likely_job, likely_target, preview, read_sheet
+from ..api.reducing import reduce_sheet
 from ..api.repeating import toml_text
 from ..data.catalogue import read_toml
 from ..physics import InputError
@@ -34,9 +35,9 @@ _set_aside: dict[Path, Options] = {}  # by study file, which can hold the keys o
 
 
 def warm_up() -> None:
-    """Read an example, so that the user's first sheet does not wait for the fluids and the units to load."""
+    """Reduce an example, so that the user's first sheet does not wait for the fluids and the units to load."""
     example = next(iter(examples().values()))
-    preview(read_toml(example), example.parent)
+    reduce_sheet(data_of(read_toml(example), example.parent))
 
 
 @router.post("/")
