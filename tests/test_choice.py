@@ -68,6 +68,7 @@ def test_ridge_regression_at_a_known_scatter_is_scikit_learns(seed):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(ridge, "SCATTERS", np.array([0.6]))
         patch.setattr(ridge, "SCATTER_LOG_PRIOR", np.zeros(1))
+        patch.setattr(ridge, "WIDENINGS", np.ones(1))
         found = ridge.ridge_regression(design, goal, np.full(3, 0.3), weights, None)[0]
     assert found == pytest.approx(Ridge((0.6 / 0.3) ** 2, fit_intercept=False).fit(design, goal, weights).coef_)
 
@@ -93,6 +94,20 @@ def test_the_exponent_of_a_steady_prandtl_number_is_fixed(fix, exponent):
     found = workbench.fit(rows, "Nu", inputs="Re,p_d,Pr", models="power-ridge", fix=fix, cv="none").parameters
     assert (found["Pr"]["value"], found["Pr"]["status"]) == (exponent, "fixed")
     assert [found[name]["value"] for name in ("C", "Re", "p_d")] == pytest.approx([0.2, 0.7, -0.3], rel=1e-3)
+
+
+def test_a_large_exponent_that_the_rows_show_is_not_held_small():
+    rng = np.random.default_rng(0)
+    gap = rng.uniform(1.04, 1.4, 20)
+    found = workbench.fit({"gap": gap, "y": gap**5 * np.exp(rng.normal(0, 0.1, 20))}, "y", models="power-ridge")
+    assert found.parameters["gap"]["low"] < 5 < found.parameters["gap"]["high"]
+
+
+def test_a_prandtl_number_that_hardly_varies_need_not_be_given_to_four_digits():
+    rows = power_law_rows().assign(Pr=np.resize([0.7065, 0.7066, 0.7064], 48))
+    model = workbench.fit(rows, "Nu", inputs="Re,p_d,Pr", models="power-ridge")
+    rounded, unstated = model.predict(Re=1e3, p_d=0.5, Pr=0.71), model.predict(Re=1e3, p_d=0.5)
+    assert (rounded["support"], unstated["Pr"]) == ("data", 0.7065)
 
 
 def test_a_fit_of_learners_alone_still_gives_a_correlation():
@@ -126,10 +141,11 @@ def test_xgboosts_other_names_for_a_setting_are_taken_and_a_misspelt_one_is_refu
         settings_with({"max_dept": 2})
 
 
-def test_a_labelled_rig_is_reported_as_an_offset():
+@pytest.mark.parametrize("inputs", ["Re,p_d", "Re,p_d,lab"])
+def test_a_labelled_rig_is_reported_as_an_offset(inputs):
     first, second = power_law_rows(0, geometries=5), power_law_rows(1, geometries=4)
     rows = pd.concat([first.assign(lab="North"), second.assign(lab="South", Nu=1.08 * second["Nu"])])
-    result = workbench.fit(rows, "Nu", models="power", inputs="Re,p_d")
+    result = workbench.fit(rows, "Nu", models="power", inputs=inputs)
     (offset,) = result.label_offsets
     assert (offset["column"], offset["label"], offset["reference"]) == ("lab", "South", "North")
     assert 1.04 < offset["low"] < 1.08 < offset["high"] < 1.12 and "lab South" in str(result.notes)

@@ -63,6 +63,18 @@ def test_a_tube_that_is_merely_unlike_the_others_is_named_and_kept():
     assert [slip["row"] for slip in result.outliers] == list(range(24, 32)) and len(result.problem.sample) == len(rows)
 
 
+@pytest.mark.parametrize("step", [0.3, 1.5])
+def test_the_rows_around_a_sudden_transition_are_no_slips(step):
+    rows = power_law_rows(geometries=5, points=14, noise=0.01)
+    rise = np.clip(np.log(rows["Re"] / 4e3 * rows["p_d"] ** 0.5) / 0.3, 0, 1)
+    assert not fit(rows.assign(Nu=rows["Nu"] * np.exp(step * rise))).outliers
+
+
+def test_a_lone_laminar_row_is_kept():
+    Re = np.array([800, *np.geomspace(3e3, 8e4, 11)])
+    assert len(fit({"Re": Re, "Nu": np.where(Re < 2e3, 4.36, 0.046 * Re**0.8)}).problem.sample) == 12
+
+
 def test_few_clean_tables_draw_a_warning():
     """Their curves have a dip, a kink and a step of their own, as in transition."""
     warned = 0

@@ -100,6 +100,11 @@ class Sample:
         """What a percentage is of, where the target reaches zero."""
         return self.own_size or float(np.abs(self.y).mean()) or 1.0
 
+    @property
+    def error_unit(self) -> float:
+        """What counts as a change of 1 in the logarithm, also for a target that has none."""
+        return 1.0 if self.is_log else 2 * float(np.std(self.y)) or self.size
+
     def varies(self, name: str) -> bool:
         values = self.columns[name]
         return bool(np.ptp(values) > 1e-9 * np.abs(values).max())

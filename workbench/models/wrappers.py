@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -81,7 +82,7 @@ def with_synthetic_rows(learner: Learner) -> Method:
     return method
 
 
-def robust(learner: Learner) -> Learner:
+def robust(learner: Callable[[Sample, Any, FitOptions], Fitted]) -> Callable[[Sample, Any, FitOptions], Fitted]:
     """With --robust, fitted again with less weight on the rows that it missed by far."""
 
     def reweighted(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:

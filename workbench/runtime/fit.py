@@ -48,7 +48,9 @@ class Fit:
         for entry in self.inputs:
             if not entry.levels:
                 message = f"{entry.name} is outside the fitted data ({entry.span()})"
-                self._limits.append((self._axes.index(entry.name), *_tolerated(entry, entry.low, entry.high), message))
+                self._limits.append(
+                    (self._axes.index(entry.name), *self._tolerated(entry, entry.low, entry.high), message)
+                )
 
     def within_prior(self, x: Mapping[str, np.ndarray], rows: int) -> np.ndarray:
         """Which rows lie in the ranges of the user's own prior. A formula states none, so no row does."""
@@ -56,7 +58,7 @@ class Fit:
         inside = np.full(rows, bool(ranges))
         for entry in self.inputs:
             if entry.name in ranges and not entry.levels:
-                low, high = _tolerated(entry, *ranges[entry.name])
+                low, high = self._tolerated(entry, *ranges[entry.name])
                 position = entry.coordinate(x[entry.name]) / entry.scale
                 inside = inside & (position >= low) & (position <= high)
         return inside
@@ -130,8 +132,9 @@ class Fit:
         numeric = [entry for entry in self.inputs if not entry.levels]
         return {entry.name: position.T[self._axes.index(entry.name)] * entry.scale for entry in numeric}
 
-
-def _tolerated(entry: Input, low: float, high: float) -> tuple[float, float]:
-    """A range of an input in the coordinates of distance, with a little to spare."""
-    first, last = float(entry.coordinate(low)), float(entry.coordinate(high))
-    return first / entry.scale - RANGE_TOLERANCE, last / entry.scale + RANGE_TOLERANCE
+    def _tolerated(self, entry: Input, low: float, high: float) -> tuple[float, float]:
+        """A range of an input in the coordinates of distance, with a little to spare."""
+        spare = RANGE_TOLERANCE
+        if self.growth and entry.offset is not None:  # of the value too, where the input hardly varied
+            spare = max(spare, RANGE_TOLERANCE / entry.scale)
+        return float(entry.coordinate(low)) / entry.scale - spare, float(entry.coordinate(high)) / entry.scale + spare

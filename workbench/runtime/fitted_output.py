@@ -79,7 +79,8 @@ def least_half_width(
     That is far from the rows, if the fit rests on the correlation and so has a `distance`, and in a regime that they
     skip. There the limits of the regime are in doubt too.
     """
-    basis, least = sorted(basis_of(target)), 0.0
+    basis = sorted(basis_of(target))
+    least: Any = 0.0
     if distance is not None:
         least = (1 - np.exp(-distance * distance)) * reduce(np.maximum, [widths[part] for part in basis])
     if family and untested_regimes:

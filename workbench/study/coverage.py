@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ..models.prior import Prior
-from ..models.sample import Sample
 from ..physics.family import ASSUMED_PR
 from ..runtime import published
 from ..runtime.fitted_output import least_half_width
@@ -66,7 +65,7 @@ def calibrate(outcomes: Iterable[Outcome], problem: Problem, masks: list[np.ndar
     """Give each outcome its interval. A fold is covered, or not, by the interval that the other folds' errors give."""
     sample, scored = problem.sample, problem.scored
     real = sample.take(scored)
-    design, unit = Design(Ground(real, sample.take(scored | problem.simulated))), error_unit(real)
+    design, unit = Design(Ground(real, sample.take(scored | problem.simulated))), real.error_unit
     folds = [_Fold(problem, mask & scored, scored & ~mask) for mask in masks] or [_Fold(problem, scored, scored)]
     # A prior that was made from rows like these leaves less to learn.
     is_prior_near = prior is None or prior.covered(real) is not None
@@ -86,8 +85,3 @@ def calibrate(outcomes: Iterable[Outcome], problem: Problem, masks: list[np.ndar
             outcome.left_out_half_width = widths
             outcome.covered = np.abs(sample.linked(outcome.judged) - sample.linked(sample.y)) <= widths
             outcome.interval = outcome.interval._replace(coverage=float(outcome.covered[scored].mean()))
-
-
-def error_unit(sample: Sample) -> float:
-    """What counts as a change of 1 in the logarithm, for a target that has none."""
-    return 1.0 if sample.is_log else 2 * float(np.std(sample.y)) or sample.size

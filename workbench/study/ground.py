@@ -13,6 +13,7 @@ from ..runtime.growth import untested_reach
 from ..runtime.space import Input, coordinates
 
 MOST_POINTS = 3000
+STEADY = 1.2  # the largest Pr over the smallest, in one fluid at about one temperature
 GAP_RATIO, GAP_STEPS = 3.0, 3.0  # a gap is wider than this ratio of its ends, and than so many usual steps
 # In spans of the inputs: one that varies less is as good as constant, and a cloud of rows this thin is a line.
 LEAST_SPAN, THIN = 0.5, 0.2
@@ -39,7 +40,7 @@ class Ground:
                 continue
             values = self.real.columns[spec.name]
             default: float | None
-            if family and spec.name == "Pr":
+            if spec.name == "Pr" and (family or values.max() < STEADY * values.min()):
                 default = float(f"{np.median(values):.4g}")
             elif family:
                 default = family.defaults.get(spec.name)
@@ -62,11 +63,11 @@ class Ground:
     def gaps(self) -> list[dict[str, Any]]:
         """The stretches of the swept flow that hold no row."""
         sweep = self.sample.sweep
-        if sweep not in self.sample.flow or self.sample.columns[sweep].min() <= 0:
+        if sweep not in self.sample.flow or self.sample.columns[sweep].min() <= 0 or not self.sample.varies(sweep):
             return []
         values = np.unique(self.sample.columns[sweep])
         steps = np.diff(np.log(values))
-        wide = np.flatnonzero(steps > max(np.log(GAP_RATIO), GAP_STEPS * np.median(steps))) if len(steps) else []
+        wide = np.flatnonzero(steps > max(np.log(GAP_RATIO), GAP_STEPS * np.median(steps)))
         return [{"input": sweep, "low": float(values[i]), "high": float(values[i + 1])} for i in wide]
 
     @cached_property

@@ -34,15 +34,12 @@ class Design:
         position = coordinates(sample.inputs, sample.columns)
         self.centre = shares @ position / self.geometries
         # An exponent acts on a logarithm. Any other input is measured in its span.
-        self._lengths = np.array(
-            [entry.scale if entry.offset is not None else 1.0 for entry in sample.inputs for _ in entry.levels or [0]]
-        )
-        offsets = (position - self.centre) * self._lengths
+        axes = [entry for entry in ground.inputs for _ in range(len(entry.levels) or 1)]
+        lengths = np.array([1.0 if entry.offset is None else entry.scale for entry in axes])
+        offsets = (position - self.centre) * lengths
         spreads, directions = np.linalg.eigh((offsets.T * shares) @ offsets)
-        self._spreads, self._directions = np.maximum(spreads, 0.0), directions.T * self._lengths
-        is_constant = [
-            not entry.levels and entry.low == entry.high for entry in ground.inputs for _ in entry.levels or [0]
-        ]
+        self._spreads, self._directions = np.maximum(spreads, 0.0), directions.T * lengths
+        is_constant = [not entry.levels and entry.low == entry.high for entry in axes]
         self._directions[:, is_constant] = 0.0  # any other value of it lies beyond the tested ranges, and counts there
 
     def _exponent_variances(self, scatter: Any, deviation: float) -> np.ndarray:

@@ -44,27 +44,30 @@ def label_offsets(correlation: Outcome, problem: Problem) -> list[dict[str, Any]
     for header, labels in problem.source_labels.items():
         rows = problem.scored & (labels != "")
         names, counts = np.unique(labels[rows], return_counts=True)
-        is_input = any(np.array_equal(values, labels) for values in problem.x.values())  # it has its own constants
-        if is_input or not 1 < len(names) <= MOST_LABELS:
+        if not 1 < len(names) <= MOST_LABELS:
             continue
         label = Input(" label", levels=names[np.argsort(-counts, kind="stable")].tolist())
-        sample = problem.sample.take(rows)
-        rest = residual_of(Prior(correlation.fitted.node), sample)
-        rest = replace(
-            rest,
-            inputs=[*rest.inputs, label],
-            columns={**rest.columns, **numeric_columns([label], {label.name: labels[rows]})},
-        )
+        rest = _labelled_residuals(correlation, problem.take(rows), label, labels[rows])
         with suppress(InputError):
             parameters = _trends(rest)
             for name in label.levels[1:]:
                 found = parameters[indicator(label.name, name)]
                 numbers = {key: found[key] for key in ("value", "low", "high")}
-                if sample.is_log:
+                if rest.is_log:
                     numbers = {key: value and float(np.exp(value)) for key, value in numbers.items()}
-                kind = "factor" if sample.is_log else "difference"
+                kind = "factor" if rest.is_log else "difference"
                 offsets.append({"column": header, "label": name, "reference": label.levels[0], "kind": kind, **numbers})
     return offsets
+
+
+def _labelled_residuals(correlation: Outcome, problem: Problem, label: Input, labels: np.ndarray) -> Sample:
+    """What the correlation leaves, with the labels as an input. Where they are one already, that one is held."""
+    sample, x = problem.sample, dict(problem.x)
+    same = [name for name in x if name in problem.source_labels and np.array_equal(problem.source_labels[name], labels)]
+    x |= {name: np.repeat(x[name][labels == label.levels[0]][:1], len(labels)) for name in same}
+    rest = residual_of(Prior(correlation.fitted.node), replace(sample, columns=numeric_columns(sample.inputs, x)))
+    inputs = [*(entry for entry in sample.inputs if entry.name not in same), label]
+    return replace(rest, inputs=inputs, columns=numeric_columns(inputs, x | {label.name: labels}))
 
 
 def _trends(rest: Sample) -> dict[str, dict[str, Any]]:

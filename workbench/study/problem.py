@@ -158,7 +158,7 @@ def _source_labels(dataset: Dataset) -> dict[str, np.ndarray]:
     for column in dataset.columns:
         if not column.is_constant and SOURCE_HEADER.fullmatch(column.decision.header.strip()):
             cells = ("" if cell != cell else str(cell).removesuffix(".0").strip() for cell in column.as_read())  # noqa: PLR0124
-            found[column.decision.header] = np.array(list(cells), dtype=object)
+            found[column.decision.name] = np.array(list(cells), dtype=object)
     return found
 
 

@@ -13,7 +13,7 @@ from .problem import Problem
 
 SMALLEST_SLIP, SMALLEST_SLIP_OF_A_GEOMETRY = np.log(1.15), np.log(2)
 DEVIATIONS = 6.0  # for a slip that no cell explains
-FEW_ROWS = 20  # so few know their own scatter poorly, and the limit is twice as far
+FEW_ROWS, FEW_GEOMETRIES = 20, 6  # so few know their own scatter poorly, and a deviation counts double
 LOG_ODDS = np.log(1000)  # by which a corrected cell must be more probable than the typed one
 ERROR_LEFT = 0.25  # the share of the error that a corrected cell may leave
 FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 2
@@ -26,6 +26,7 @@ class Slip(NamedTuple):
     predicted: np.ndarray  # from the other rows
     column: str | None = None
     factor: float = 1.0  # that would correct the column
+    may_be_real: bool = False
 
 
 def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
@@ -39,8 +40,7 @@ def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
     dealt = np.random.default_rng(0).permutation(len(scored)) % parts
     for part in range(parts):
         for slip in _slips(replace(problem.sample, family=None), scored[dealt == part]):
-            # One tube that is unlike the others may be the very one that matters.
-            set_aside = not problem.spec.keep_all and bool(slip.column or len(slip.positions) == 1)
+            set_aside = not (problem.spec.keep_all or slip.may_be_real)
             keep[slip.positions] = not set_aside
             described += _described(slip, problem, set_aside)
     return (problem if keep.all() else problem.without(~keep)), described
@@ -88,8 +88,14 @@ def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
 
 def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
     suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+    is_row = len(positions) == 1
+    before, after = _neighbours(suspect, others) if is_row else (np.empty((0, 2)),) * 2
+    if _leads_to_it(before) or _leads_to_it(after):
+        return None
     model = Conditional(others, tuned=True)
     typed = model.check(suspect)
+    doubt = 1 + (FEW_ROWS / len(others) if is_row else FEW_GEOMETRIES / model.evidence.geometries)
+    typed = typed._replace(deviation=doubt * typed.deviation)
     if abs(typed.error) < SMALLEST_SLIP:
         return None
     explanations = []
@@ -99,10 +105,33 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
             explanations.append((check.log_probability, column, factor))
     if explanations and max(explanations)[0] > typed.log_probability + LOG_ODDS:
         return Slip(positions, typed.predicted, *max(explanations)[1:])
-    is_on_a_curve = sample.is_one_geometry or suspect.groups[0] in others.groups
-    smallest = SMALLEST_SLIP if is_on_a_curve else SMALLEST_SLIP_OF_A_GEOMETRY
-    limit = DEVIATIONS * typed.deviation * (1 + FEW_ROWS / len(others))
-    return Slip(positions, typed.predicted) if abs(typed.error) > max(limit, smallest) else None
+
+    smallest = SMALLEST_SLIP if len(before) + len(after) else SMALLEST_SLIP_OF_A_GEOMETRY
+    is_on_a_step = len(before) and len(after) and before[0, 1] * after[0, 1] < 0
+    if is_on_a_step or abs(typed.error) < max(DEVIATIONS * typed.deviation, smallest):
+        return None
+    # A tube that is unlike the others may be the best one, and a curve's lowest flow its only laminar one.
+    return Slip(positions, typed.predicted, may_be_real=not is_row or (len(after) > 0 and not len(before)))
+
+
+def _neighbours(row: Sample, others: Sample) -> tuple[np.ndarray, np.ndarray]:
+    """The rows before and after one on its curve, nearest first: each one's offset along the curve, and in value."""
+    sweep = next((entry for entry in row.inputs if entry.name == row.sweep), None)
+    if sweep is None:
+        return np.empty((0, 2)), np.empty((0, 2))
+    curve = others if row.is_one_geometry else others.take(others.groups == row.groups[0])
+    along = sweep.coordinate(curve.columns[sweep.name]) - sweep.coordinate(row.columns[sweep.name])
+    offsets = np.column_stack([along, (curve.linked(curve.y) - row.linked(row.y)) / others.error_unit])
+    offsets = offsets[np.argsort(np.abs(along))]
+    return offsets[offsets[:, 0] <= 0], offsets[offsets[:, 0] > 0]
+
+
+def _leads_to_it(side: np.ndarray) -> bool:
+    """Whether the line through the two nearest rows on one side meets the row, as at a kink or before a step."""
+    if len(side) < 2 or side[0, 0] == side[1, 0]:
+        return False
+    (near, near_value), (far, far_value) = side[:2]
+    return bool(abs(near_value - near * (far_value - near_value) / (far - near)) < SMALLEST_SLIP / 2)
 
 
 def _corrections(suspect: Sample, others: Sample) -> Iterator[tuple[str, float, Sample]]:

@@ -32,7 +32,7 @@ class Conditional:
     def __init__(self, sample: Sample, tuned: bool) -> None:
         self.level = level_prior(sample)
         self.evidence = evidence = evidence_of(sample, self.level, 0)
-        self.scales = most_probable_scales(evidence, tuned)
+        self.scales = most_probable_scales(evidence, tuned and bool(evidence.names))
         self._groups = evidence.sample.groups
         self._places = np.argsort(evidence.order)  # of the sample's rows among those of the evidence
         noise = np.diag(self.scales.noise**2 / evidence.weights + 1e-6)
