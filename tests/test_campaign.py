@@ -10,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from conftest import RIGS
-from made_up_campaigns import COILS_IN_AIR, LAMINAR_COILS_IN_GLYCOL, WINGLETS, Rig
+from made_up_campaigns import COILS_IN_AIR, LAMINAR_COILS_IN_GLYCOL, WINGLETS, Rig, through_transition
 from PIL import Image
 
 import workbench
@@ -18,7 +18,7 @@ from workbench import InputError
 from workbench.api.campaigns import campaign, campaign_study, load_campaign, prepare_campaign
 from workbench.campaigns import plan
 from workbench.report import journal_figures
-from workbench.study import FitSpec
+from workbench.study import make_spec
 
 RATIOS = ("Nu_ratio", "f_ratio", "tef", "R3")
 TAPES = RIGS / "tape-campaign.csv"
@@ -38,11 +38,7 @@ def mean_errors(found, truth):
 @pytest.fixture
 def quick_models(monkeypatch):
     """Only a power law competes, as these tests are not about the choice of model."""
-
-    class Quick(FitSpec):
-        models: list[str] | None = ["power"]  # noqa: RUF012
-
-    monkeypatch.setattr(plan, "FitSpec", Quick)
+    monkeypatch.setattr(plan, "make_spec", lambda options: make_spec({**options, "models": "power,power-ridge"}))
 
 
 @pytest.fixture(scope="module")
@@ -228,6 +224,18 @@ def test_a_transition_gets_two_correlations(quick_models):
     assert low["ranges"]["Re"][1] < 1000 < high["ranges"]["Re"][0]
     exponents = [float(re.search(r"Re\^(-[\d.]+)", law["formula"])[1]) for law in (low, high)]
     assert exponents == pytest.approx([-1, -0.2], abs=0.02)
+
+
+def test_rows_in_transition_bend_neither_correlation(quick_models):
+    def nusselt(Re, Pr, p, e, d):
+        laminar, turbulent = (lambda Re: 0.9 * Re ** (1 / 3)), (lambda Re: 0.03 * Re**0.85)
+        return (e / p) ** 0.2 * Pr**0.4 * through_transition(Re, laminar, turbulent, 2100, 4000)
+
+    rig = COILS_IN_AIR._replace(Re=(500, 16e3), nusselt=nusselt)
+    laws = campaign(rig.results(points=14)[0].drop(columns="f_darcy")).correlations[:2]
+    exponents = [float(re.search(r"Re\^([\d.]+)", law["formula"])[1]) for law in laws]
+    assert exponents == pytest.approx([1 / 3, 0.85], abs=0.03)
+    assert all(law["within_percent"] <= 5 and "left out" in law["note"] for law in laws)
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
-from ..campaigns.correlations import journal_correlations
+from ..campaigns.correlations import journal_correlations, publish_power_laws
 from ..campaigns.findings import how_far_to_trust, what_was_found, where_it_holds
 from ..campaigns.literature import score_literature
 from ..campaigns.plan import CampaignPlan, plan_campaign
@@ -32,8 +32,20 @@ __all__ = ["Campaign", "campaign", "campaign_study", "conduct_campaign", "is_cam
 Names = str | Sequence[str]  # a list, or "a,b" as on the command line
 Pairs = Mapping[str, Any] | str | Sequence[str]  # a dict, or "a=1,b=2"
 Place = str | PathLike[str]
-REDUCE_OPTIONS = ("define", "unit", "ignore", "leave_out", "fluid", "pressure", "rig", "heat", "wilson", "exponent")
-REDUCE_OPTIONS += ("error", "repeats")
+REDUCE_OPTIONS = (
+    "define",
+    "unit",
+    "ignore",
+    "leave_out",
+    "fluid",
+    "pressure",
+    "rig",
+    "heat",
+    "wilson",
+    "exponent",
+    "error",
+    "repeats",
+)
 
 
 @dataclass(repr=False)
@@ -207,6 +219,7 @@ def _analysed(study: CampaignStudy, plan: CampaignPlan, scheduler: Scheduler, pr
     trusted = {output: trusted_rows(plan, results, output) for output in plan.rows.outputs}
     on_each = counter(progress, "Fitting the correlations")
     correlations = journal_correlations(plan.rows, plan.ratios.values, trusted, study.spec.pr_exponent, on_each)
+    publish_power_laws(results, correlations)
     return Campaign(study, plan, results, correlations, score_literature(plan.rows, trusted))
 
 

@@ -1,8 +1,8 @@
 """Correlations as journals print them: a power law, its ranges, and the band that holds its rows."""
 
 import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,14 +13,16 @@ from ..models.sample import formula_node
 from ..physics import InputError, pipe
 from ..runtime import predictor
 from ..schema import Dataset
-from ..study import FitSpec, Scheduler, prepare, run_fit
+from ..study import FitResult, Scheduler, make_spec, prepare, run_fit
 from .rows import CampaignRows
 
 POWER_LAW = "power-ridge"
 INSERTS, PLAIN_TUBE = "inserts", "plain tube"
 SHARE = 0.95  # of the rows that "within ±x%" holds
 STEADY_PR = 1.6  # rows whose Pr differ by a smaller factor cannot show its exponent
-POOR = 0.10  # a law whose band is wider than this is also tried in two ranges of Re
+POOR = 8.0  # percent: a law whose band is wider than this is also tried in two ranges of Re
+LEFT_OUT = 0.06  # in the logarithm
+SETTLED = 8000.0  # the Re past which no row is in transition
 FEWEST_IN_A_RANGE = 3  # rows of each tube, on average
 
 
@@ -102,37 +104,59 @@ def journal_correlations(
     return found
 
 
+def publish_power_laws(results: Sequence[FitResult], correlations: Sequence[JournalCorrelation]) -> None:
+    """Where one law is printed for the inserts, make it the model's correlation too, which the exports give."""
+    for result in results:
+        printed = [law for law in correlations if (law.name, law.of) == (result.target, INSERTS)]
+        if len(printed) == 1 and len(printed[0].measured) == len(result.problem.sample):
+            result.short_formula = result.outcomes.get(POWER_LAW, result.short_formula)
+        # The fit's warning is about a formula that a campaign does not print. Each printed law has its own note.
+        result.warnings = [warning for warning in result.warnings if not warning.startswith("In the correlation")]
+
+
 def _in_one_or_two_ranges(
     rows: CampaignRows, name: str, of: str, values: np.ndarray, among: np.ndarray, Pr_exponent: float | None
 ) -> list[JournalCorrelation]:
-    """No power law follows a tube through transition. Two are given where they cut the error by a third."""
+    """No power law follows a tube through transition. Each side gets its own, where that cuts the error by a third."""
     whole = _power_law(rows, name, of, values, among, Pr_exponent)
-    if whole is None:
-        return []
+    if whole is None or whole.within_percent <= POOR:
+        return [whole] if whole else []
     Re = rows.measured.Re
-    limit = _best_limit(Re[among], values[among], rows.tubes[among]) if whole.within_percent > 100 * POOR else None
-    if limit is None:
-        return [whole]
-    parts = [_power_law(rows, name, of, values, among & side, Pr_exponent) for side in (Re < limit, Re >= limit)]
+    low, high = _transition(Re[among], values[among], rows.tubes[among])
+    parts = [_power_law(rows, name, of, values, among & side, Pr_exponent) for side in (Re < low, Re >= high)]
     laws = [part for part in parts if part]
-    is_better = len(laws) == 2 and 1.5 * np.concatenate([law.errors for law in laws]).mean() < whole.mape
-    return laws if is_better else [whole]
+    if not laws or 1.5 * np.concatenate([law.errors for law in laws]).mean() > whole.mape:
+        return [whole]
+    between = Re[among & (Re >= low) & (Re < high)]
+    if not len(between):
+        return laws
+    note = (
+        f"Rows in transition, from Re {between.min():.0f} to {between.max():.0f}, follow no such law and are left out."
+    )
+    return [replace(law, note=f"{law.note} {note}".strip()) for law in laws]
 
 
-def _best_limit(Re: np.ndarray, values: np.ndarray, tubes: np.ndarray) -> float | None:
-    """The Re at which two straight lines in logarithms, each with a level for every tube, fit best."""
-    levels = np.array([tubes == tube for tube in set(tubes)], dtype=float).T
+def _transition(Re: np.ndarray, values: np.ndarray, tubes: np.ndarray) -> tuple[float, float]:
+    """The Re below which, and the Re from which, the rows lie on straight lines in logarithms.
+
+    Each tube has its own level. Leaving a row out between the two costs as much as missing it by LEFT_OUT.
+    """
+    levels = np.array([tubes == tube for tube in dict.fromkeys(tubes)], dtype=float).T
     design, logs = np.c_[levels, np.log(Re)], np.log(values)
 
-    def misfit(side: np.ndarray) -> float:
+    def gain(side: np.ndarray) -> float:
+        if side.sum() < FEWEST_IN_A_RANGE * levels.shape[1]:
+            return -np.inf if side.any() else 0.0
         fitted = design[side] @ np.linalg.lstsq(design[side], logs[side], rcond=None)[0]
-        return float(np.sum((fitted - logs[side]) ** 2))
+        return float(np.sum(LEFT_OUT**2 - (fitted - logs[side]) ** 2))
 
-    fewest = FEWEST_IN_A_RANGE * levels.shape[1]
-    ordered = np.sort(Re)
-    limits = np.sqrt(ordered[1:] * ordered[:-1])[fewest - 1 : len(Re) - fewest]
-    limits = limits[:: math.ceil(len(limits) / 60) or 1]
-    return min(limits, key=lambda limit: misfit(Re < limit) + misfit(Re >= limit), default=None)
+    limits = np.unique(Re)
+    limits = np.r_[limits[:: math.ceil(len(limits) / 100)], np.inf]
+    below, above = ({limit: gain(side(Re, limit)) for limit in limits} for side in (np.less, np.greater_equal))
+    pairs = [
+        (low, high) for low in limits for high in limits if low == high or low < high and Re[Re < high].max() < SETTLED
+    ]
+    return max(pairs, key=lambda pair: below[pair[0]] + above[pair[1]])
 
 
 def _power_law(
@@ -142,8 +166,11 @@ def _power_law(
     if not among.any():
         return None
     dataset = rows.for_fit(name, values, among, with_geometry=of == INSERTS)
+    spec = make_spec(
+        {"target": name, "models": [POWER_LAW], "fix": fixed_exponents(dataset, Pr_exponent), "keep_all": True}
+    )
     try:
-        problem = prepare(dataset, _spec(dataset, name, Pr_exponent), None)
+        problem = prepare(dataset, spec, None)
     except InputError:
         return None
     result = run_fit(problem, name, Scheduler(1))
@@ -173,12 +200,12 @@ def _power_law(
     )
 
 
-def _spec(dataset: Dataset, name: str, Pr_exponent: float | None) -> FitSpec:
+def fixed_exponents(dataset: Dataset, Pr_exponent: float | None) -> dict[str, float]:
+    """That of Pr, if the user gave it or the rows cannot show it."""
     x = {entry.name: entry.values for entry in dataset.inputs}
-    if Pr_exponent is None and "Pr" in x and x["Pr"].max() < STEADY_PR * x["Pr"].min():
-        Pr_exponent = usual_Pr_exponent(x["Re"])
-    fix = {"Pr": Pr_exponent} if "Pr" in x and Pr_exponent is not None else {}
-    return FitSpec(target=name, models=[POWER_LAW], fix=fix, keep_all=True)
+    if "Pr" not in x or (Pr_exponent is None and x["Pr"].max() >= STEADY_PR * x["Pr"].min()):
+        return {}
+    return {"Pr": usual_Pr_exponent(x["Re"]) if Pr_exponent is None else Pr_exponent}
 
 
 def usual_Pr_exponent(Re: np.ndarray) -> float:
@@ -199,7 +226,9 @@ def _rounded(expr: Expr, is_exponent: bool = False) -> Expr:
     """With three decimals in exponents, and four digits elsewhere."""
     if expr.op == "const":
         return as_expr(round(expr.value, 3) if is_exponent else float(f"{expr.value:.4g}"))
-    arguments = (_rounded(part, expr.op == "pow" and place == 1) for place, part in enumerate(expr.args))
+    arguments = [_rounded(part, expr.op == "pow" and place == 1) for place, part in enumerate(expr.args)]
+    if expr.op == "mul" and arguments[1].op == "pow" and arguments[1].args[1].value == 0:
+        return arguments[0]
     return Expr(expr.op, tuple(arguments), expr.value)
 
 

@@ -113,9 +113,9 @@ def _plain_tube(campaign: CampaignResult) -> list[str]:
     sentence = f"The plain tube ({check['label']}) has a {', and a '.join(parts)}."
     if check["Nu_offset"] and check["Re_range"][1] < pipe.TURBULENT_START:
         sentence += " The entrance and buoyancy raise laminar Nu, so that offset is no fault of the rig."
-        for score in check["correlations"]:
-            if score["model"] == pipe.sieder_tate.name:
-                sentence += f" It is {figure(score['offset'])} times Sieder and Tate's for developing flow."
+    for score in check["correlations"]:
+        if score["model"] == pipe.sieder_tate.name:
+            sentence += f" Its laminar Nu is {figure(score['offset'])} times Sieder and Tate's for developing flow."
     return [f"{sentence} A bias that the inserts share with it cancels in the ratios."]
 
 
@@ -167,7 +167,7 @@ def how_far_to_trust(campaign: CampaignResult) -> list[str]:
 
 
 def where_it_holds(campaign: CampaignResult) -> list[str]:
-    ranges = {}
+    ranges: dict[str, str] = {}
     for entry in (entry for fit in campaign.model.fits for entry in fit.inputs):
         if entry.name != "Pr" or campaign.plan.rows.has_Pr:
             ranges.setdefault(entry.name, ", ".join(entry.levels) or span(entry.low, entry.high, entry.unit))

@@ -1,6 +1,7 @@
 """Published correlations against a campaign's rows: the standard ones for the plain tube, and the inserts' own."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,6 +16,33 @@ KEYS = ("model", "rows", "rows_in_range", "mape", "offset", "offset_low", "offse
 STANDARDS = {"Nu": "Gnielinski's", "f_darcy": "Petukhov's"}
 LAMINAR_STANDARDS = {"Nu": f"the fully developed {pipe.LAMINAR_NU}", "f_darcy": "64/Re"}
 PREFIX = {"Nu": "Nu", "f_darcy": "f"}
+
+
+class Reference(NamedTuple):
+    """A standard correlation to draw a plain tube against."""
+
+    name: str
+    formula: Callable[[np.ndarray, np.ndarray], np.ndarray]  # of Re and Pr
+    is_laminar: bool
+    is_only_a_floor: bool = False
+
+    def covers(self, Re: np.ndarray) -> np.ndarray:
+        return Re <= pipe.LAMINAR_END if self.is_laminar else Re >= pipe.TURBULENT_FRICTION_START
+
+
+def references(output: str, length_over_bore: float | None) -> list[Reference]:
+    if output == "f_darcy":
+        return [
+            Reference("64/Re", lambda Re, Pr: pipe.laminar.formula(Re), is_laminar=True),
+            Reference("Petukhov", lambda Re, Pr: pipe.petukhov.formula(Re), is_laminar=False),
+        ]
+    developed = Reference(
+        "Fully developed", lambda Re, Pr: np.full(len(Re), pipe.LAMINAR_NU), True, is_only_a_floor=True
+    )
+    developing = Reference(
+        "Sieder–Tate", lambda Re, Pr: pipe.sieder_tate.formula(Re * Pr / length_over_bore, 1.0), True
+    )
+    return [developing if length_over_bore else developed, Reference("Gnielinski", pipe.gnielinski.formula, False)]
 
 
 def check_plain_tube(rows: CampaignRows, used: dict[str, np.ndarray]) -> dict[str, Any]:
@@ -62,7 +90,8 @@ def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dic
         own = {name: values[among] for name, values in columns.items() if is_laminar or name != "Gz"}
         own["tube"] = np.array([f"row {row}" for row in np.flatnonzero(among)])  # each row is one observation
         for score in _scores(own, {}, output, {}) if among.any() else []:
-            if score["rows_in_range"] and score["model"] != PIPE.name:
+            is_for_cooling = score["model"].endswith("-cooling") and rows.reduction and rows.reduction.rig == "flux"
+            if score["rows_in_range"] and score["model"] != PIPE.name and not is_for_cooling:
                 found.append(score)
     return found
 

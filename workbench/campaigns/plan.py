@@ -9,9 +9,10 @@ from ..lab.baseline_rows import TITLES, BaselineFromRows, baseline_from_rows
 from ..models.candidate import Kind
 from ..physics import InputError, pipe
 from ..runtime.baseline import PlainTube
-from ..study import FitSpec, prepare
+from ..study import make_spec, prepare
 from ..study.planning import plan
 from ..study.problem import Problem
+from .correlations import fixed_exponents
 from .literature import check_plain_tube
 from .ratios import Ratios, ratios_of
 from .rows import CampaignRows
@@ -65,10 +66,9 @@ def plan_campaign(rows: CampaignRows, spec: CampaignSpec) -> CampaignPlan:
 
 def _problem(rows: CampaignRows, output: str, spec: CampaignSpec) -> Problem:
     dataset = rows.for_fit(output, rows.measured.results[output], rows.inserts)
-    if rows.family and "Pr" not in rows.family.inputs_of(output) and output != "Nu":
-        dataset = replace(dataset, inputs=[x for x in dataset.inputs if x.name != "Pr"])
-    options = {"family": rows.family.name if rows.family else None, "keep_all": spec.keep_all, "seed": spec.seed}
-    problem = prepare(dataset, FitSpec.model_validate({"target": output, **options}), rows.family)
+    options = {"target": output, "family": rows.family.name if rows.family else None, "seed": spec.seed}
+    options |= {"keep_all": spec.keep_all, "fix": fixed_exponents(dataset, spec.pr_exponent) if len(dataset) else {}}
+    problem = prepare(dataset, make_spec(options), rows.family)
     # Only the candidates that can become the model run. The others would triple the time, to fill a leaderboard.
     candidates = plan(problem, None).candidates
     names = [entry.name for entry in candidates if entry.kind in (Kind.KNOWN, Kind.BLEND) or entry.is_quick]

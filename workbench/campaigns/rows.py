@@ -220,7 +220,7 @@ def _targets(found: set[str | None], spec: CampaignSpec, source: str) -> dict[st
     """The name to ask the table for, for each of "Nu" and "f_darcy" that it has."""
     if "Re" not in found:
         raise InputError(f"{source} has neither Re nor a flow from which Re would follow. {DEFINE_HINT}")
-    targets = {}
+    targets: dict[str, str] = {}
     if heat := next((name for name in ("Nu", "j") if name in found), None):
         targets["Nu"] = heat
     if friction := next((name for name in ("f_darcy", "f_fanning", "f") if name in found), None):

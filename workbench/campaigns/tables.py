@@ -93,15 +93,15 @@ def _inserts(campaign: CampaignResult) -> PaperTable:
 def _correlations(campaign: CampaignResult) -> PaperTable:
     rows = []
     for law in campaign.journal_correlations:
+        about = f"{ranges_text(law.ranges, law.units)}. {law.note}".strip()
         figures = [law.within_percent, law.mape, law.cv_mape]
-        rows.append([law.of, Equation(law.name, law.expr), ranges_text(law.ranges, law.units), *figures])
-    notes = " ".join(dict.fromkeys(law.note for law in campaign.journal_correlations if law.note))
+        rows.append([law.of, Equation(law.name, law.expr), about, *figures])
     caption = (
         "Power laws fitted to the rows. At least 95% of the rows lie within the stated band. The left-out error is the "
-        f"mean error on an insert that the fit had not seen. {notes}"
+        "mean error on an insert that the fit had not seen."
     )
-    headers = ["For", "Correlation", "Ranges", "Within ±%", "Mean error, %", "Left out, %"]
-    return PaperTable("correlations", "Correlations", caption.strip(), headers, rows)
+    headers = ["For", "Correlation", "Ranges and notes", "Within ±%", "Mean error, %", "Left out, %"]
+    return PaperTable("correlations", "Correlations", caption, headers, rows)
 
 
 def _rows(campaign: CampaignResult) -> PaperTable:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
+from matplotlib.rcsetup import cycler
 
 from .canvas import PALETTE, Picture
 
@@ -19,7 +20,7 @@ LOOK: dict[str, Any] = {
     "axes.spines.right": True,
     "axes.grid": False,
     "axes.linewidth": 0.6,
-    "axes.prop_cycle": matplotlib.rcsetup.cycler(color=[colour for colour in PALETTE if colour != "#222222"]),
+    "axes.prop_cycle": cycler(color=[colour for colour in PALETTE if colour != "#222222"]),
     "legend.fontsize": 8,
     "lines.linewidth": 0.8,
     "lines.markersize": 3.8,

@@ -8,15 +8,12 @@ from matplotlib.figure import Figure
 
 from ..campaigns.correlations import PLAIN_TUBE, usual_Pr_exponent
 from ..campaigns.findings import described
-from ..campaigns.literature import PREFIX
+from ..campaigns.literature import Reference, references
 from ..campaigns.result import CampaignResult
 from ..formula.symbols import mathtext_symbol
-from ..lab.baseline import customary_value
-from ..lab.baseline_rows import TITLES
-from ..physics import pipe
 from ..runtime.rows import as_lists
 from ..tables.writing import csv_bytes
-from .canvas import BLUE, GREY, drawing, label, saved, scale, told_apart
+from .canvas import GREY, PALETTE, drawing, label, saved, scale, told_apart
 from .journal_canvas import DASHES, LOOK, error_bars, finish, journal_panels, markers
 from .wilson_figure import wilson_figure
 
@@ -108,33 +105,40 @@ class Plots:
         if not outputs:
             return None
         figure, grid = journal_panels(len(outputs), self.spec.width, aspect=0.64)
-        numbers, bands = {}, self.spec.bands or [PLAIN_BAND]
+        numbers: dict[str, np.ndarray] = {}
         for axes, output in zip(grid, outputs, strict=True):
             among = plain & measured.has(output)
-            Re, Pr = measured.Re[among], measured.known_Pr[among]
-            line_Re = np.geomspace(Re.min() / 1.05, Re.max() * 1.05, 120)
-            line_Pr = np.geomspace(Pr[Re.argmin()], Pr[Re.argmax()], 120)  # Pr drifts with the flow
             power = self._Pr_power(output, always=True)
-            line = customary_value(output, line_Re, line_Pr) / line_Pr**power
             y, u = (values / measured.known_Pr**power for values in self._with_uncertainty(output))
-            self._tubes(axes, self.rows.tubes[among], Re, y[among], u[among])
-            (self.legend["Standard correlation"],) = axes.plot(line_Re, line, color=GREY)
-            self._bands(axes, line_Re, line, bands)
-            laminar = line_Re <= pipe.LAMINAR_END
-            if output == "Nu" and laminar.any() and self.rows.length_over_bore:
-                graetz = line_Re * line_Pr / self.rows.length_over_bore
-                developing = (pipe.sieder_tate.formula(graetz, 1.0) / line_Pr**power)[laminar]
-                (self.legend["Sieder and Tate"],) = axes.plot(line_Re[laminar], developing, "-.", color=BLUE)
-                line = np.r_[line, developing]
-            self._against_Re(axes, among)
-            scale(axes, "y", np.r_[y[among], line * (1 - max(bands) / 100), line * (1 + max(bands) / 100)])
-            _label_result(axes, output, power)
+            self._tubes(axes, self.rows.tubes[among], measured.Re[among], y[among], u[among])
+            extent = [y[among]]
             numbers |= {output: measured.results[output], f"u_{output}": self.ratios.uncertainty(output)}
-            numbers[f"{output} of the standard correlation"] = customary_value(output, measured.Re, measured.known_Pr)
-        finish(figure, self.legend)
-        standards = [f"{TITLES[name]} against {self.campaign.plain[f'{PREFIX[name]}_standard']}" for name in outputs]
-        caption = f"The plain tube's {', and its '.join(standards)}. {BARS}"
+            for reference in references(output, self.rows.length_over_bore):
+                if (own := among & reference.covers(measured.Re)).any():
+                    extent += self._reference_curve(axes, reference, among, power)
+                    values = reference.formula(measured.Re, measured.known_Pr)
+                    numbers[f"{output} of {reference.name}"] = np.where(own, values, np.nan)
+            self._against_Re(axes, among)
+            scale(axes, "y", np.concatenate(extent))
+            _label_result(axes, output, power)
+        finish(figure, dict(sorted(self.legend.items(), key=lambda entry: entry[0].startswith("±"))))
+        caption = f"The plain tube against the standard correlations. {BARS}"
         return Drawn("The plain tube's check", caption, figure, self._numbers(numbers, plain))
+
+    def _reference_curve(self, axes: Any, reference: Reference, among: np.ndarray, power: float) -> list[np.ndarray]:
+        """Draw it with its bands, and give the values that the axis must hold."""
+        Re, Pr = self.rows.measured.Re[among], self.rows.measured.known_Pr[among]
+        line_Re = np.geomspace(Re.min() / 1.05, Re.max() * 1.05, 200)
+        line_Pr = np.geomspace(Pr[Re.argmin()], Pr[Re.argmax()], 200)  # Pr drifts with the flow
+        line_Re, line_Pr = line_Re[reference.covers(line_Re)], line_Pr[reference.covers(line_Re)]
+        line = reference.formula(line_Re, line_Pr) / line_Pr**power
+        colour = PALETTE[sum(not text.startswith("±") for text in self.legend) - 1]
+        (self.legend[reference.name],) = axes.plot(line_Re, line, color=colour, linewidth=1)
+        if reference.is_only_a_floor:
+            return [line]
+        bands = self.spec.bands or [PLAIN_BAND]
+        self._bands(axes, line_Re, line, bands)
+        return [line * (1 - max(bands) / 100), line * (1 + max(bands) / 100)]
 
     def nusselt(self) -> Drawn | None:
         return self._quantities(["Nu"], "Nusselt number", "The Nusselt number of every tube.")
@@ -167,6 +171,7 @@ class Plots:
             self._tubes(axes, tubes, x, y)
             scale(axes, "x", np.r_[x, y])
             ends = np.array(scale(axes, "y", np.r_[x, y]))
+            axes.set_yticks([tick for tick in axes.get_xticks() if ends[0] <= tick <= ends[1]])
             axes.plot(ends, ends, color=GREY)
             bands = self.spec.bands or [max(law.within_percent for law in own)]
             lines = self._bands(axes, ends, ends, bands, in_legend=False)
@@ -210,7 +215,7 @@ class Plots:
                 numbers[f"Nu/Pr^{power:.3g}"] = y
         finish(figure, self.legend)
         if not all(self.campaign.trusted(name)[shown].all() for name in names):
-            caption += " Rows that were set aside as mistyped are not shown."
+            caption += " Rows that were set aside as suspected slips are not shown."
         return Drawn(title, f"{caption} {BARS}", figure, self._numbers(numbers, shown))
 
     def _with_uncertainty(self, name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -282,12 +287,15 @@ def _label_result(axes: Any, name: str, Pr_power: float) -> None:
 
 
 def _legend_names(campaign: CampaignResult) -> dict[str, str]:
-    """A reader wants a tube's sizes and not its label, where they are short and tell it from the others."""
+    """A reader wants a tube's sizes beside its label, where they are short and tell it from the others."""
     rows = campaign.plan.rows
     sizes = {tube["tube"]: tube["geometry"] for tube in campaign.tubes}
     units = {x.name: x.unit for x in rows.dataset.inputs if len({own.get(x.name) for own in sizes.values()}) > 1}
     texts = {tube: described({k: v for k, v in own.items() if k in units}, units) for tube, own in sizes.items()}
     if not all(texts.values()) or len(set(texts.values())) < len(texts) or max(map(len, texts.values())) > 30:
         texts = {}
-    names = [texts.get(tube, tube) for tube in rows.tube_names]
-    return dict(zip(rows.tube_names, told_apart(names, 34), strict=True))
+    names = []
+    for tube in rows.tube_names:
+        text = texts[tube].replace(" = ", "=") if tube in texts else tube
+        names.append(f"{tube}: {text}" if len(tube) <= 6 and tube in texts and text != tube else text)
+    return dict(zip(rows.tube_names, told_apart(names, 38), strict=True))

@@ -17,7 +17,6 @@ from ..formula.symbols import SYMBOLS, mathtext_symbol, spellings_of
 from ..runtime.rows import as_lists
 
 LONG_TABLE = 30  # rows; a longer table runs over pages
-LONG_TEXT = 30  # characters; a column with a longer cell wraps
 _IN_LATEX = {"±": r"$\pm$", "°": r"$^\circ$", "µ": r"$\mu$", "²": "$^2$", "³": "$^3$", "×": r"$\times$"}
 _GREEK = dict(
     zip(
