@@ -19,9 +19,10 @@ from printed import of_class, parsed, printed_values, text_of, worked_point, wor
 
 import workbench
 from workbench.data.catalogue import CAMPAIGNS, STUDIES, shipped_names
-from workbench.formula import parse
+from workbench.formula import column, parse
 from workbench.physics import FAMILIES
 from workbench.report import canvas, page
+from workbench.report.campaign_view import CampaignView, ShownCorrelation
 from workbench.runtime.program import run
 from workbench.runtime.space import numeric_columns
 
@@ -109,6 +110,20 @@ def test_each_family_can_be_worked_through_over_its_whole_range(name, target):
     result = workbench.fit(rows.dropna(), target, family=name, models="published", cv="none")
     section = of_class(parsed(page.report_files("", [result])["report.html"].decode()), "worked")[0]
     assert_gives_the_models_numbers(section, result.model)
+
+
+def test_a_law_for_part_of_the_range_says_so_and_is_worked_within_it():
+    result = workbench.fit(power_law_rows(noise=0), "Nu", models="power")
+    expr, laws = 0.2 * column("Re") ** 0.7 * column("p_d") ** -0.3, []
+    for ends in ([1000, 2000], [15000, 30000]):
+        laws.append(ShownCorrelation("Nu", "inserts", expr, {"Re": ends, "p_d": [0.5, 3]}, {}, 4.5, 0.95, 1.0))
+    view = CampaignView("Two laws", [], [], [], [], [], laws, [], [], [])
+    report = parsed(page.campaign_page(view, [result])["report.html"].decode())
+    for law, section in zip(laws, of_class(report, "worked"), strict=False):
+        low, high = law.ranges["Re"]
+        assert f"within ±4.5%, for Re {low} to {high}" in text_of(of_class(report, "found")[0])
+        assert low <= worked_point(section)["Re"] <= high
+        assert f"gives {printed_values(section)[-1]:.4g}." in text_of(section)
 
 
 def test_refitted_equations_keep_their_own_numbers_and_sources():

@@ -30,7 +30,7 @@ PALETTE = (BLUE, ORANGE, GREEN, "#a8478a", "#b08900", "#3aa0d8", "#222222", "#8c
 MARKERS = {"measured": ("o", True), "cfd": ("s", False), "synthetic": ("x", True)}
 ORIGIN_NAMES = {"measured": "measured", "cfd": "CFD", "synthetic": "synthetic"}
 MOST_POINTS = 3000  # in one picture
-ENOUGH_TICKS, MOST_TICKS = 5, 7
+FEWEST_TICKS, ENOUGH_TICKS, MOST_TICKS = 3, 5, 7
 
 # In inches. A column is as wide as a journal's, and its text can still be read on a phone.
 WIDTH, COLUMN = 8.4, 3.5
@@ -191,14 +191,15 @@ def log_ticks(low: float, high: float, ems: float, is_horizontal: bool) -> list[
         for step in (10 * decade, 5 * decade, 2 * decade, decade, decade / 2):
             choices.append([step * count for count in range(math.ceil(low / step), math.floor(high / step) + 1)])
     choices = [[tick for tick in ticks if low <= tick <= high] for ticks in choices]
-    choices += [ticks[::skip] for skip in (2, 3) for ticks in choices]  # for wide labels
 
     def has_room(ticks: list[float]) -> bool:
         sizes = np.array([0.6 * len(_tick_text(tick)) + 0.5 if is_horizontal else 1.5 for tick in ticks])
         gaps = np.diff(np.log10(ticks)) / span * ems
         return len(ticks) <= MOST_TICKS and bool(np.all(gaps >= (sizes[1:] + sizes[:-1]) / 2))
 
-    return max(filter(has_room, choices), key=lambda ticks: min(len(ticks), ENOUGH_TICKS), default=choices[0])
+    best = max(filter(has_room, choices), key=lambda ticks: min(len(ticks), ENOUGH_TICKS), default=choices[0])
+    thinned = [ticks[::skip] for skip in (2, 3) for ticks in choices]  # less round, but they suit wide labels
+    return next((ticks for ticks in (best, *thinned) if len(ticks) >= FEWEST_TICKS and has_room(ticks)), best)
 
 
 def label(axes: Any, which: str, name: str, unit: str = "", remark: str = "") -> None:

@@ -8,13 +8,14 @@ import numpy as np
 
 from .. import __version__
 from ..models.sample import percent_errors
+from ..physics.correlation import outside
 from ..runtime.space import Input
 from ..study import FitResult
 from ..study.outcome import Outcome
 from . import curve_figures, effect_figures, fit_figures, wording
 from .campaign_view import CampaignView, ShownCorrelation
 from .canvas import Cell, Picture, drawing, saved
-from .equations import Equations, equations, formula_of, traced_outputs
+from .equations import Equations, equations, formula_of, span, traced_outputs
 from .series import central_point, central_row
 from .templates import rendered
 
@@ -154,7 +155,7 @@ def _printed(result: FitResult, outcomes: Sequence[Outcome | None]) -> list[Prin
 
 
 def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResult]) -> dict[str, Any]:
-    """At the fits' own worked point if it is about the inserts, and else in the middle of its ranges."""
+    """At a row within its ranges if a fit has the same result, and else in the middle of those ranges."""
     inputs = [
         Input(name, correlation.units.get(name, ""), low, high) for name, (low, high) in correlation.ranges.items()
     ]
@@ -164,12 +165,16 @@ def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResu
         point[name] = levels[0]
     model_gives = None
     for result in results if correlation.of == "inserts" else ():
-        point |= central_point(result)
-        if result.target == correlation.name:
-            model_gives = result.predict(**_as_rows(central_point(result)))[result.target][0]
-            break
+        within = result.problem.scored.copy()
+        for spec in inputs:
+            if not spec.levels and spec.name in result.problem.x:
+                within &= ~outside(result.problem.x[spec.name], (spec.low, spec.high))
+        if result.target == correlation.name and within.any():
+            row = central_point(result, within)
+            point, model_gives = point | row, result.predict(**_as_rows(row))[result.target][0]
     worked = equations(correlation.name, correlation.expr, unit="", inputs=inputs, point=point)
-    return {"about": correlation, "equations": worked, "model_gives": model_gives}
+    flow = next((f"Re {span(spec)}" for spec in inputs if spec.name == "Re"), "")
+    return {"about": correlation, "equations": worked, "model_gives": model_gives, "flow": flow}
 
 
 def _middle(low: float, high: float) -> float:

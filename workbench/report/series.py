@@ -55,14 +55,14 @@ def evenly(items: Any, most: int) -> Any:
     return items[places] if isinstance(items, np.ndarray) else [items[place] for place in places]
 
 
-def central_row(result: FitResult) -> int:
-    """The scored row that is nearest to the middle of them all."""
-    sample, rows = result.problem.sample, np.flatnonzero(result.problem.scored)
+def central_row(result: FitResult, among: Any = True) -> int:
+    """The scored row that is nearest to the middle of them all, or of those that `among` marks."""
+    sample, rows = result.problem.sample, np.flatnonzero(result.problem.scored & among)
     position = coordinates(sample.inputs, sample.columns)[rows]
     return int(rows[np.linalg.norm(position - np.median(position, axis=0), axis=1).argmin()])
 
 
-def central_point(result: FitResult) -> dict[str, Any]:
+def central_point(result: FitResult, among: Any = True) -> dict[str, Any]:
     """That row's inputs, rounded as a report prints them."""
-    row = central_row(result)
+    row = central_row(result, among)
     return {name: x[row] if x.dtype == object else float(f"{x[row]:.4g}") for name, x in result.problem.x.items()}

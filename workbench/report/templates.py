@@ -27,7 +27,7 @@ def environment() -> Environment:
         lstrip_blocks=True,
     )
     found.filters |= {"number": _number, "percent": percent, "meaning": meaning, "sentence": _sentence}
-    found.filters |= {"symbol": _symbol, "typeset": _typeset, "svg": _svg}
+    found.filters |= {"symbol": _symbol, "typeset": _typeset, "svg": _svg, "in_words": _in_words}
     found.tests["numeral"] = _is_numeral
     return found
 
@@ -50,6 +50,11 @@ def _is_numeral(text: str) -> bool:
 
 def _sentence(clause: str) -> str:
     return clause[:1].upper() + clause[1:]
+
+
+def _in_words(name: str) -> str:
+    """Such as "Darcy friction factor", for a heading."""
+    return meaning(name).partition(",")[0] or name
 
 
 def _svg(content: bytes) -> str:
