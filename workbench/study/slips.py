@@ -14,7 +14,8 @@ from .problem import Problem
 SMALLEST_SLIP, SMALLEST_SLIP_OF_A_GEOMETRY = np.log(1.15), np.log(2)
 DEVIATIONS = 6.0  # for a slip that no cell explains
 FEW_ROWS, FEW_GEOMETRIES = 20, 6  # so few know their own scatter poorly, and a deviation counts double
-LOG_ODDS = np.log(1000)  # by which a corrected cell must be more probable than the typed one
+# How much more probable a corrected cell must be than the typed one, to name it and to set its rows aside.
+LOG_ODDS_TO_NAME, LOG_ODDS = np.log(20), np.log(1000)
 ERROR_LEFT = 0.25  # the share of the error that a corrected cell may leave
 FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 2
 MOST_SLIPS = 0.1  # as a share of the rows: more are no slips, but the nature of the data
@@ -103,8 +104,10 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
         check = model.check(corrected)
         if check.largest_error < ERROR_LEFT * typed.largest_error:
             explanations.append((check.log_probability, column, factor))
-    if explanations and max(explanations)[0] > typed.log_probability + LOG_ODDS:
-        return Slip(positions, typed.predicted, *max(explanations)[1:])
+    if explanations:
+        log_probability, column, factor = max(explanations)
+        if (odds := log_probability - typed.log_probability) > LOG_ODDS_TO_NAME:
+            return Slip(positions, typed.predicted, column, factor, may_be_real=odds < LOG_ODDS)
 
     smallest = SMALLEST_SLIP if len(before) + len(after) else SMALLEST_SLIP_OF_A_GEOMETRY
     is_on_a_step = len(before) and len(after) and before[0, 1] * after[0, 1] < 0
