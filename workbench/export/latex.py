@@ -14,8 +14,9 @@ from ..physics import Correlation, Family
 from ..runtime import Fit, Model
 from ..runtime.baseline import Baseline
 from ..runtime.fitted_output import basis_of
+from ..runtime.older_formats import rows_of
 from ..runtime.program import CONDITIONS
-from ..runtime.space import Input, indicator, numeric_columns
+from ..runtime.space import Input, indicator
 from .describing import SIGNATURE, describe_with_caveats, input_line, one_line, percent, sentence, whose
 from .formulas import as_formulas, can_be_printed
 
@@ -93,9 +94,9 @@ def _agreement(fit: Fit) -> list[str]:
     rows = fit.document.get("rows")
     if not (rows and fit.is_log and fit.origin in rows["origin"]):
         return []
-    x = {spec.name: np.array(rows["inputs"][spec.name], object if spec.levels else float) for spec in fit.inputs}
+    columns, y = rows_of(fit)
     with np.errstate(all="ignore"):
-        deviations = np.abs(fit.value(numeric_columns(fit.inputs, x), len(rows["target"])) / rows["target"] - 1)
+        deviations = np.abs(fit.value(columns, len(y)) / y - 1)
     within = np.quantile(deviations[np.array(rows["origin"]) == fit.origin], 0.9, method="inverted_cdf")
     return [f"It gives 90% of the rows within ±{percent(100 * within)}."] if np.isfinite(within) else []
 

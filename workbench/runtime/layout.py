@@ -4,11 +4,14 @@ A layout is a type, a dict of the keys' layouts, a list with the layout of each 
 Keys that are not listed are allowed, and ignored.
 """
 
+import sys
 from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .program import CONDITIONS, OPERATIONS
 from .space import Input, axis_names, indicator
+
+LARGEST = sys.float_info.max  # JSON's numbers have no limit
 
 
 class Maybe(NamedTuple):
@@ -35,7 +38,14 @@ class Rule(NamedTuple):
 
 
 def _is_number(value: Any) -> bool:
-    return type(value) in (int, float)
+    return type(value) in (int, float) and abs(value) <= LARGEST
+
+
+def _are_numbers(values: Any) -> bool:
+    """Trees hold a hundred thousand numbers, so a list of them is checked in one go."""
+    if type(values) is not list or not set(map(type, values)) <= {int, float}:
+        return False
+    return max(map(abs, values), default=0) <= LARGEST
 
 
 def _one_of(*words: str) -> Rule:
@@ -46,10 +56,9 @@ NUMBER = Rule(_is_number, "a number")
 POSITIVE = Rule(lambda value: _is_number(value) and value > 0, "a number above zero")
 NOT_NEGATIVE = Rule(lambda value: _is_number(value) and value >= 0, "a number that is not negative")
 NAME = Rule(lambda value: type(value) is str and bool(value), "a name")
-# Trees hold a hundred thousand numbers, so a list of them is checked in one go.
-NUMBERS = Rule(lambda value: type(value) is list and set(map(type, value)) <= {int, float}, "a list of numbers")
+NUMBERS = Rule(_are_numbers, "a list of numbers")
 WHOLE_NUMBERS = Rule(lambda value: type(value) is list and set(map(type, value)) <= {int}, "a list of whole numbers")
-RANGE = Rule(lambda value: NUMBERS.holds(value) and len(value) == 2, "two numbers")
+RANGE = Rule(lambda value: _are_numbers(value) and len(value) == 2, "two numbers")
 LINK = _one_of("log", "identity")
 TYPE_NAMES = {str: "text", bool: "true or false", int: "a whole number", list: "a list", dict: "an object"}
 

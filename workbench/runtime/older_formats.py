@@ -84,7 +84,8 @@ def _fits_in(folder: Path, candidate: str) -> list[Document]:
     return []
 
 
-def _rows(fit: Fit) -> tuple[dict[str, np.ndarray], np.ndarray]:
+def rows_of(fit: Fit) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """The stored rows: the columns that the predictor reads, and the target."""
     rows = fit.document["rows"]
     x = {entry.name: np.array(rows["inputs"][entry.name], object if entry.levels else float) for entry in fit.inputs}
     return numeric_columns(fit.inputs, x), np.array(rows["target"], float)
@@ -95,7 +96,7 @@ def _check_rows(fit: Fit) -> None:
     provenance = fit.document["provenance"]
     if "rows" not in fit.document or not provenance["digest"]:
         return
-    columns, y = _rows(fit)
+    columns, y = rows_of(fit)
     digest = hashlib.sha256(y.tobytes())
     for name, values in sorted(columns.items()):
         digest.update(name.encode() + values.tobytes())
@@ -111,7 +112,7 @@ def _at_support(fit: Fit) -> tuple[dict[str, np.ndarray], np.ndarray]:
 
 
 def _targets(fit: Fit) -> np.ndarray:
-    return _rows(fit)[1] if "rows" in fit.document else _at_support(fit)[1]
+    return rows_of(fit)[1] if "rows" in fit.document else _at_support(fit)[1]
 
 
 def _check_link(fit: Fit) -> None:
@@ -138,7 +139,7 @@ def _could_be_the_interval(fit: Fit, is_log: bool) -> bool:
             widest = MARGIN * (-math.log1p(-largest) if is_log else largest * y.max()) + 1e-6
     if "rows" in fit.document:
         scored = np.array(fit.document["rows"]["origin"]) == fit.origin
-        value = fit.value(_rows(fit)[0], len(y))
+        value = fit.value(rows_of(fit)[0], len(y))
         misses = np.abs(np.log(value / y) if is_log else value - y)[scored]
         narrowest = max(narrowest, float(np.median(np.nan_to_num(misses))) / MARGIN if scored.any() else 0.0)
     return bool(narrowest <= fit.document["interval"]["half_width"] <= widest)
