@@ -3,6 +3,7 @@
 import re
 import textwrap
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..formula import Expr, apply
 from ..runtime import Model
@@ -61,7 +62,7 @@ def ees_source(model: Model, stem: str = "model") -> str:
     taken = {*_RESERVED, *functions.values(), f"{prefix}_assess"}
     words = identifiers(inputs, taken, longest=LONGEST_VARIABLE, any_case=True)
     tables = name_tables(trace.expressions, f"{prefix}_")
-    leaves = {**words, **tables}
+    leaves: dict[Any, str] = {**words, **tables}
     parts = [
         _comment([f"{SIGNATURE}: {model.name}", "", *_guide(functions[outputs[0].name], outputs[0], trace, words)]),
         *(_value_function(output, functions[output.name], leaves) for output in outputs),

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from ..formula import Expr
 from ..runtime import Model
@@ -61,7 +62,7 @@ def modelica_source(model: Model, stem: str = "TubeModel") -> str:
     names = [*(output.name for output in outputs), *(spec.name for spec in trace.inputs), *trace.numbers, *trace.labels]
     words = identifiers(dict.fromkeys(names), _RESERVED, beside_helpers=True) | {"support": "support"}
     tables = name_tables(trace.expressions, "tw_")
-    leaves = {**words, **tables}
+    leaves: dict[Any, str] = {**words, **tables}
     parts = [
         "\n".join(f"constant Real {name.upper()} = {number};" for number, name in enumerate(SUPPORT)),
         *(_value_function(output, leaves) for output in outputs),

@@ -96,7 +96,7 @@ INPUT = {
     "levels": [str],
     "aliases": Later([str]),
 }
-PREDICTORS = {
+PREDICTORS: dict[str, dict[str, Any]] = {
     "formula": {"program": list},
     "trees": {
         "features": [list],

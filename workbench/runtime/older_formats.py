@@ -183,6 +183,6 @@ def _check_prior(fit: Fit) -> None:
         raise ValueError(f"its target does not match the family {family.name}")
     if is_the_family:
         x, value = _at_support(fit)
-        closest = np.nanmin(np.abs(np.log(value / family.output(fit.target, {**family.defaults, **x}))))
+        closest: float = np.nanmin(np.abs(np.log(value / family.output(fit.target, {**family.defaults, **x}))))
         if closest > math.log(2):  # a later release may have corrected the correlation, but not by so much
             raise ValueError(f"its predictor is not the {fit.target} of the family {family.name}")
