@@ -93,7 +93,7 @@ def accuracy_in_words(result: FitResult) -> str:
     if result.best in UNFITTED and not result.problem.recalibrate:
         text = f"The equations miss these rows by {size}."
     else:
-        text = f"Predictions for rows that were left out of the fit miss by {size}."
+        text = f"The model misses rows that were left out of the fit by {size}."
     scored = result.problem.scored
     text += f" The 90% interval held {result.winner.covered[scored].sum()} of the {scored.sum()} rows"
     if not result.problem.sample.is_log:
