@@ -95,6 +95,13 @@ def test_a_model_wins_nothing_on_its_own_rows():
     assert "was fitted on" in score("wire-coil-nusselt", "wire-coil", target="Nu").attrs["warnings"][0]
 
 
+def test_a_fits_input_is_found_under_another_spelling():
+    fit = workbench.fit(tape_rows().rename(columns={"twist_ratio": "Twist ratio"}), "Nu", models="power")
+    assert score(tape_rows(1), fit, target="Nu")["rows"][0] == 36
+    other = tape_rows(1).rename(columns={"twist_ratio": "q"})
+    assert score(other, fit, target="Nu", define={"twist_ratio": "q"})["rows"][0] == 36
+
+
 def test_what_cannot_be_scored_is_refused_with_its_cause():
     rows = tape_rows()
     with pytest.raises(InputError, match="blasius cannot be scored.*not Nu"):

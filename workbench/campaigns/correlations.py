@@ -16,7 +16,7 @@ from ..schema import Dataset
 from ..study import FitResult, Scheduler, make_spec, prepare, run_fit
 from .rows import CampaignRows
 
-POWER_LAW = "power-ridge"
+LEAST_SQUARES, HELD = "power", "power-ridge"  # the second holds exponents that the rows do not determine
 INSERTS, PLAIN_TUBE = "inserts", "plain tube"
 SHARE = 0.95  # of the rows that "within ±x%" holds
 STEADY_PR = 1.6  # rows whose Pr differ by a smaller factor cannot show its exponent
@@ -109,7 +109,7 @@ def publish_power_laws(results: Sequence[FitResult], correlations: Sequence[Jour
     for result in results:
         printed = [law for law in correlations if (law.name, law.of) == (result.target, INSERTS)]
         if len(printed) == 1 and len(printed[0].measured) == len(result.problem.sample):
-            result.short_formula = result.outcomes.get(POWER_LAW, result.short_formula)
+            result.short_formula = result.outcomes[_better_law(result)]
         # The fit's warning is about a formula that a campaign does not print. Each printed law has its own note.
         result.warnings = [warning for warning in result.warnings if not warning.startswith("In the correlation")]
 
@@ -167,14 +167,19 @@ def _power_law(
         return None
     dataset = rows.for_fit(name, values, among, with_geometry=of == INSERTS)
     spec = make_spec(
-        {"target": name, "models": [POWER_LAW], "fix": fixed_exponents(dataset, Pr_exponent), "keep_all": True}
+        {
+            "target": name,
+            "models": [LEAST_SQUARES, HELD],
+            "fix": fixed_exponents(dataset, Pr_exponent),
+            "keep_all": True,
+        }
     )
     try:
         problem = prepare(dataset, spec, None)
     except InputError:
         return None
     result = run_fit(problem, name, Scheduler(1))
-    outcome, sample = result.outcomes[POWER_LAW], result.problem.sample
+    outcome, sample = result.outcomes[_better_law(result)], result.problem.sample
     if outcome.fitted.formula is None:
         return None
 
@@ -195,9 +200,18 @@ def _power_law(
         tubes=rows.tubes[among][~np.any([x.is_missing for x in dataset.inputs], axis=0)],
         measured=sample.y,
         predicted=evaluate(expr),
-        cv_mape=result.cv_mape if is_validated else None,
+        cv_mape=result.scores(outcome.name)["cv_mape"] if is_validated else None,
         note=_note(outcome.fitted.parameters),
     )
+
+
+def _better_law(result: FitResult) -> str:
+    """Plain least squares, as journals expect, unless the rows leave an exponent open and holding it costs little."""
+    if LEAST_SQUARES not in result.outcomes:
+        return HELD
+    own, held = (result.scores(name)["cv_mape"] for name in (LEAST_SQUARES, HELD))
+    is_open = bool(result.outcomes[HELD].not_determined) or own is None
+    return HELD if is_open and (own is None or held < 1.5 * own) else LEAST_SQUARES
 
 
 def fixed_exponents(dataset: Dataset, Pr_exponent: float | None) -> dict[str, float]:

@@ -1,5 +1,6 @@
 """A campaign in an engineer's sentences: what was found, how far to trust it, and where it holds."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -66,8 +67,8 @@ def _best_insert(campaign: CampaignResult) -> list[str]:
     varied = {x.name: x.unit for x in inputs if len({tube["geometry"].get(x.name) for tube in tubes}) > 1}
     sizes = described({name: value for name, value in best["geometry"].items() if name in varied}, varied)
     name = f"{best['tube']} ({sizes})" if sizes and sizes != best["tube"] and "=" not in best["tube"] else best["tube"]
-    mean = f"a mean R3 of {figure(best['R3'])} (from {span(best['R3_min'], best['R3_max'])})"
-    lead = f"The best insert is {name}, with {mean}" if len(tubes) > 1 else f"It has {mean}"
+    lead = f"The best insert is {name}. " if len(tubes) > 1 else ""
+    lead += f"Its R3 averages {figure(best['R3'])}"
     scatter, shared = _uncertainty_of_a_mean(campaign, best)
     doubt = 2 * np.hypot(scatter, shared)
     if best["R3"] - 1 > doubt:
@@ -76,14 +77,21 @@ def _best_insert(campaign: CampaignResult) -> list[str]:
         verdict = "at equal pumping power a plain tube transfers more heat, on average"
     else:
         verdict = "at equal pumping power it cannot be told from a plain tube"
-    sentences = [f"{lead}: {verdict}."]
+    sentences = [f"{lead}: {verdict}. {_course_of_R3(campaign, best['tube'])}"]
     close = [tube["tube"] for tube in tubes[1:] if best["R3"] - tube["R3"] < 2 * np.sqrt(2) * scatter]
     if close:
-        sentences[0] += f" {_listed(close)} {'is' if len(close) == 1 else 'are'} within the scatter of it."
+        sentences[0] += f" {_listed(close)} {'is' if len(close) == 1 else 'are'} as good, within the scatter."
     lowest, highest = (np.array([tube[key] for tube in tubes]) for key in ("Re_min", "Re_max"))
     if max(lowest.max() / lowest.min(), highest.max() / highest.min()) > 1.5:
         sentences[0] += " The inserts were run over different ranges of Re, so compare them at one Re in the figures."
     return sentences
+
+
+def _course_of_R3(campaign: CampaignResult, tube: str) -> str:
+    rows, R3 = campaign.plan.rows, campaign.plan.ratios.values["R3"]
+    own = np.flatnonzero((rows.tubes == tube) & campaign.trusted("R3") & np.isfinite(R3))
+    ends = sorted({own[R3[own].argmin()], own[R3[own].argmax()]}, key=lambda row: rows.measured.Re[row])
+    return f"It is {' and '.join(f'{figure(R3[row])} at Re {figure(rows.measured.Re[row])}' for row in ends)}."
 
 
 def _uncertainty_of_a_mean(campaign: CampaignResult, tube: dict[str, Any]) -> tuple[float, float]:
@@ -107,10 +115,10 @@ def _plain_tube(campaign: CampaignResult) -> list[str]:
     parts = []
     for output, prefix in PREFIX.items():
         if offset := check[f"{prefix}_offset"]:
-            parts.append(f"{TITLES[output]} {figure(offset)} times {check[f'{prefix}_standard']}")
+            parts.append(f"its {TITLES[output]} is {figure(offset)} times {check[f'{prefix}_standard']}")
     if not parts:
         return []
-    sentence = f"The plain tube ({check['label']}) has a {', and a '.join(parts)}."
+    sentence = f"The plain tube is {check['label']}: {', and '.join(parts)}."
     if check["Nu_offset"] and check["Re_range"][1] < pipe.TURBULENT_START:
         sentence += " The entrance and buoyancy raise laminar Nu, so that offset is no fault of the rig."
     for score in check["correlations"]:
@@ -120,18 +128,24 @@ def _plain_tube(campaign: CampaignResult) -> list[str]:
 
 
 def _literature(campaign: CampaignResult) -> list[str]:
-    parts = []
+    sentences = []
     for output in campaign.plan.rows.outputs:
         scores = [score for score in campaign.literature if score["target"] == output]
         half = max((score["rows"] for score in scores), default=0) / 2
-        scores.sort(key=lambda score: score["rows_in_range"] < half)
-        if best := next(iter(scores), None):
-            caveat = ", and mostly outside its range" if best["rows_in_range"] < half else ""
-            parts.append(
-                f"for {TITLES[output]}, {best['model']}, with a mean error of {figure(best['mape'], 2)}% "
-                f"(your rows are {figure(best['offset'])} times it{caveat})"
+        if best := next((score for score in scores if score["rows_in_range"] >= half), None):
+            sentences.append(
+                f"For {TITLES[output]}, the closest published correlation is {_cited(best)}: your rows are "
+                f"{figure(best['offset'])} times it, and its mean error is {figure(best['mape'], 2)}%."
             )
-    return [f"The closest published correlation is, {'; and '.join(parts)}."] if parts else []
+        elif scores:
+            sentences.append(f"For {TITLES[output]}, most rows are outside the range of every correlation here.")
+    return [" ".join(sentences)] if sentences else []
+
+
+def _cited(score: dict[str, Any]) -> str:
+    if authors := re.match(r".+? \(\d{4}\)", score["source"]):
+        return f"that of {authors[0]}"
+    return f"the {score['model']} family's" if score["model"] == score["family"] else score["model"]
 
 
 def how_far_to_trust(campaign: CampaignResult) -> list[str]:
@@ -151,12 +165,13 @@ def how_far_to_trust(campaign: CampaignResult) -> list[str]:
     errors = [f"{TITLES[fit.target]} within {figure(fit.cv_mape, 2)}%" for fit in campaign.results if fit.cv_mape]
     if errors and campaign.results[0].problem.geometries.in_blocks:
         sentences.append(
-            f"The model predicts a left-out stretch of Re with {' and '.join(errors)}, on average. "
+            f"The saved model predicts a left-out stretch of Re with {' and '.join(errors)}, on average. "
             "These rows cannot show how well it predicts another geometry."
         )
     elif errors:
         sentences.append(
-            f"With each insert left out in turn, the model predicts its {' and '.join(errors)}, on average."
+            f"With each insert left out in turn, the saved model predicts its {' and '.join(errors)}, on average. "
+            "Each printed power law has its own band."
         )
     if "imbalance_percent" in rows.columns:
         imbalance = np.array(rows.columns["imbalance_percent"])

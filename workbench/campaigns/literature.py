@@ -73,8 +73,10 @@ def check_plain_tube(rows: CampaignRows, used: dict[str, np.ndarray]) -> dict[st
 
 
 def _standard(output: str, Re: np.ndarray) -> str:
-    names = [LAMINAR_STANDARDS[output]] if Re.min() <= pipe.LAMINAR_END else []
-    return " and ".join(names + ([STANDARDS[output]] if Re.max() > pipe.LAMINAR_END else []))
+    if Re.min() > pipe.LAMINAR_END:
+        return STANDARDS[output]
+    laminar = LAMINAR_STANDARDS[output]
+    return laminar if Re.max() <= pipe.LAMINAR_END else f"{STANDARDS[output]} (in laminar flow, {laminar})"
 
 
 def _plain_scores(rows: CampaignRows, output: str, used: np.ndarray) -> list[dict[str, Any]]:

@@ -24,6 +24,7 @@ class PaperTable(NamedTuple):
     caption: str
     headers: list[str]  # a quantity's name stands for its symbol
     rows: list[list[Any]]
+    decimals: int | None = None  # by default, numbers are shown to three digits
 
 
 _SCORES = {
@@ -65,7 +66,7 @@ def paper_tables(campaign: CampaignResult) -> list[PaperTable]:
             "The effects add in quadrature. What an instrument does to the plain tube too cancels in the ratios.",
             {"source": "Source"} | {name: name for name in campaign.plan.ratios.effects},
             campaign.budget,
-        ),
+        )._replace(decimals=2),
         _rows(campaign),
     ]
     return [table for table in tables if table.rows]

@@ -16,6 +16,7 @@ from ..formula.printing import latex_text
 from ..formula.symbols import SYMBOLS, mathtext_symbol, spellings_of
 from ..runtime.rows import as_lists
 
+RESULTS = ("Nu", "f_darcy")  # as cells, these are shown by their symbols
 LONG_TABLE = 30  # rows; a longer table runs over pages
 _IN_LATEX = {"±": r"$\pm$", "°": r"$^\circ$", "µ": r"$\mu$", "²": "$^2$", "³": "$^3$", "×": r"$\times$"}
 _GREEK = dict(
@@ -27,10 +28,12 @@ _GREEK = dict(
 )
 
 
-def cell_text(value: Any) -> str:
+def cell_text(value: Any, decimals: int | None = None) -> str:
     """Rounded as a paper prints it."""
     if isinstance(value, Equation):
         return f"{value.name} = {to_text(value.expr)}"
+    if isinstance(value, float) and decimals is not None:
+        return f"{value:.{decimals}f}"
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1000 else "0" if abs(value) < 1e-9 else figure(value)
     return "–" if value is None else str(value)
@@ -38,7 +41,9 @@ def cell_text(value: Any) -> str:
 
 def as_text(table: PaperTable) -> tuple[list[str], list[list[str]]]:
     """The headers and the cells."""
-    cells = [[symbol(cell) if cell in ("Nu", "f_darcy") else cell_text(cell) for cell in row] for row in table.rows]
+    cells = []
+    for row in table.rows:
+        cells.append([symbol(cell) if cell in RESULTS else cell_text(cell, table.decimals) for cell in row])
     return [symbol(header) for header in table.headers], cells
 
 
@@ -85,7 +90,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 def latex(tables: Sequence[PaperTable]) -> str:
     """Tables to \\input, or to copy from."""
-    head = "% Needs \\usepackage{booktabs,longtable,tabularx} in the preamble.\n"
+    head = "% Needs \\usepackage{booktabs,longtable,tabularx} in the preamble. Run LaTeX twice.\n"
     return "\n".join([head, *map(_latex_table, tables)])
 
 
@@ -100,13 +105,13 @@ def _latex_table(table: PaperTable) -> str:
             )
         headers, kinds = [*headers[:2], *headers[3:]], "lXrrr"
     else:
-        body = [_latex_row(row) for row in rows]
+        body = [_latex_row(row, table.decimals) for row in rows]
         kinds = "".join("l" if any(isinstance(row[i], str) for row in rows) else "r" for i in range(len(headers)))
     caption = rf"\caption{{{_escaped(table.caption)}}}\label{{tab:{table.name}}}"
     top = [r"\toprule", " & ".join(map(_latex_header, headers)) + r" \\", r"\midrule"]
     if len(rows) > LONG_TABLE:
         opening = [
-            rf"{{\small\begin{{longtable}}{{{kinds}}}",
+            rf"\clearpage{{\small\begin{{longtable}}{{{kinds}}}",
             caption + r" \\",
             *top,
             r"\endfirsthead",
@@ -120,14 +125,14 @@ def _latex_table(table: PaperTable) -> str:
     return "\n".join([*opening, *body, r"\bottomrule", rf"\end{{{tabular}}}", r"\end{table}", ""])
 
 
-def _latex_row(cells: Sequence[Any]) -> str:
+def _latex_row(cells: Sequence[Any], decimals: int | None = None) -> str:
     texts = []
     for cell in cells:
         if isinstance(cell, Equation):
             formula = to_latex(cell.expr, spellings_of(cell.expr.names("input")))
             texts.append(f"{_latex_header(cell.name)} $= {_with_greek(formula)}$")
         else:
-            texts.append(_latex_header(cell) if cell in ("Nu", "f_darcy") else _escaped(cell_text(cell)))
+            texts.append(_latex_header(cell) if cell in RESULTS else _escaped(cell_text(cell, decimals)))
     # After the line above's \\, a [ or a * would be read as its option.
     return ("{}" if texts[0].startswith(("[", "*")) else "") + " & ".join(texts) + r" \\"
 

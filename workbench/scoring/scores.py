@@ -177,8 +177,10 @@ def _cautions(predictions: list[Prediction], measured: Rows, are_named: bool) ->
         if not (are_named or position == 0):
             continue
         if rows.sum() < total:
+            tubes = set(measured.geometry[np.isfinite(measured.measured) & ~rows])
+            whose = f" ({tubes.pop()})" if len(tubes) == 1 and measured.unit_name == "geometries" else ""
             cautions.append(
-                f"{name} has no value for {total - rows.sum()} of the {total} rows, and is scored on the rest."
+                f"{name} has no value for {total - rows.sum()} of the {total} rows{whose}, and is scored on the rest."
             )
         if 2 * (rows & prediction.in_range).sum() < rows.sum():
             cautions.append(f"Most of the rows lie outside the range of {name}.")
