@@ -267,3 +267,7 @@ def test_public_data_need_no_options(name, target, inputs, geometries):
         workbench.inspect(PUBLIC_DATA / f"{name}.csv"),
     ):
         assert (found["inputs"], len(found["geometries"])) == (inputs.split(), geometries)
+
+
+def test_case_tells_milliwatts_from_megawatts():
+    assert [convert(10.0, unit, "W", "Q") for unit in ("mW", "MW")] == pytest.approx([0.01, 1e7])

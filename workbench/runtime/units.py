@@ -25,7 +25,7 @@ _FACTORS: dict[str, dict[str, float]] = {
         **{"m3/s": 1, "m3/h": 1 / 3600, "L/s": 1e-3, "L/min": 1e-3 / 60, "lpm": 1e-3 / 60, "L/h": 1e-3 / 3600},
         **{"mL/s": 1e-6, "mL/min": 1e-6 / 60, "gpm": 6.309020e-5},
     },
-    "power": {"W": 1, "kW": 1e3},
+    "power": {"W": 1, "kW": 1e3, "MW": 1e6, "mW": 1e-3},
     "heat flux": {"W/m2": 1, "kW/m2": 1e3, "W/cm2": 1e4},
     "heat transfer coefficient": {"W/m2K": 1, "kW/m2K": 1e3},
     "conductivity": {"W/mK": 1},
