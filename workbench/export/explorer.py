@@ -5,7 +5,7 @@ from string import Template
 from typing import Any
 
 from ..formula import as_expr, column
-from ..formula.symbols import meaning
+from ..formula.symbols import known_as, meaning
 from ..runtime import Fit, Model
 from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, TEF_MISLEADS
 from ..runtime.fitted_output import basis_of
@@ -97,7 +97,7 @@ def _warnings(model: Model) -> list[str]:
 def _input_facts(model: Model, spec: Input, start: Any) -> dict[str, Any]:
     return {
         "name": spec.name,
-        "meaning": meaning(spec.name, spec.unit),
+        "meaning": meaning(known_as(spec.name, spec.aliases), spec.unit),
         "unit": spec.unit,
         "levels": list(spec.levels),
         "low": spec.low,
@@ -113,7 +113,7 @@ def _fitted_facts(fit: Fit, position: int) -> dict[str, Any]:
     return {
         "name": fit.target,
         "unit": fit.document["unit"],
-        "source": "fitted",
+        "source": "fitted to the rows",
         "log": fit.is_log,
         "about": about + describe_formula(fit.document),
         "fits": [position],
@@ -129,7 +129,7 @@ def _derived_facts(model: Model, name: str) -> dict[str, Any]:
         if fit.target in (*FRICTION_SOURCES, *HEAT_SOURCES) and basis_of(fit.target) <= basis_of(name)
     ]
     unfitted = sorted(basis_of(name) & model.unfitted)
-    source, about = "from the fit", []
+    source, about = "worked out from the fit", []
     if fits:
         about.append(f"It follows from the fitted {' and '.join(model.fits[position].target for position in fits)}.")
     if unfitted and model.family:

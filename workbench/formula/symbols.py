@@ -4,7 +4,7 @@ Only names that mean the same on every rig are listed. Any other name is shown a
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from html import escape
 from typing import NamedTuple
 
@@ -63,6 +63,11 @@ LONGEST_SYMBOL = 12
 LENGTH_UNITS = ("m", "cm", "mm", "um", "µm", "in", "inch", "ft")
 
 
+def known_as(name: str, aliases: Sequence[str]) -> str:
+    """The name under which an input is listed here, such as "twist_ratio" for a column "Twist ratio"."""
+    return next((spelling for spelling in (name, *aliases) if spelling in SYMBOLS), name)
+
+
 def meaning(name: str, unit: str = "") -> str:
     """What the quantity is, in words. Empty for a name of the user's own."""
     if name in SYMBOLS:
@@ -70,12 +75,13 @@ def meaning(name: str, unit: str = "") -> str:
     return LENGTHS.get(name, "") if unit in LENGTH_UNITS else ""
 
 
-def spellings_of(names: Sequence[str]) -> dict[str, str]:
+def spellings_of(names: Sequence[str], aliases: Mapping[str, Sequence[str]] | None = None) -> dict[str, str]:
     """A symbol for each name. One that is long, or has signs in it, would not read as one symbol, and is numbered."""
     spellings: dict[str, str] = {}
     for name in names:
-        symbol = SYMBOLS[name].spelling if name in SYMBOLS else "e_r" if name == "e" else name  # not Euler's number
-        is_clear = name in SYMBOLS or (len(name) <= LONGEST_SYMBOL and re.fullmatch(r"[^\W\d_]\w*", name))
+        listed = SYMBOLS.get(known_as(name, (aliases or {}).get(name, ())))
+        symbol = listed.spelling if listed else "e_r" if name == "e" else name  # not Euler's number
+        is_clear = listed or (len(name) <= LONGEST_SYMBOL and re.fullmatch(r"[^\W\d_]\w*", name))
         if not is_clear or symbol in spellings.values():
             numbered = (f"x_{number}" for number in range(1, 2 * len(names) + 1))
             symbol = next(free for free in numbered if free not in names and free not in spellings.values())

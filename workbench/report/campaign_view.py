@@ -46,3 +46,4 @@ class CampaignView(NamedTuple):
     figures: Sequence[ShownFigure]
     tables: Sequence[ShownTable]
     files: Sequence[tuple[str, str]]  # each file's name, and what it is
+    columns: Sequence[Mapping[str, str]] = ()  # the header, name, unit, role and reason of each in the user's sheet

@@ -9,7 +9,7 @@ import numpy as np
 from ..formula import Expr, as_expr, column, from_program, to_latex, to_text
 from ..formula.simplifying import rounded, simplified
 from ..formula.steps import Step, in_steps, labelled_like
-from ..formula.symbols import SYMBOLS, meaning, spellings_of
+from ..formula.symbols import SYMBOLS, known_as, meaning, spellings_of
 from ..physics import Family
 from ..runtime.program import run
 from ..runtime.space import Input, indicator, numeric_columns
@@ -95,7 +95,8 @@ def equations(
     expr = labelled_like(expr, originals).substitute("input", always_zero)
     expr = rounded(simplified(expr, points), points)
     values = {key: float(column[0]) for key, column in points.items()}
-    spellings = spellings_of([name, *(key for key in points if key in expr.names("input"))])
+    used = [key for key in points if key in expr.names("input")]
+    spellings = spellings_of([name, *used], {spec.name: spec.aliases for spec in inputs})
     variables = _variables(inputs, values, spellings)
     steps = in_steps(expr, name, taken={*points, *spellings, *spellings.values()})
     if len(steps) > MOST_STEPS:
@@ -144,7 +145,7 @@ def _variables(inputs: Sequence[Input], values: Mapping[str, float], symbols: Ma
     variables = []
     for spec in inputs:
         if spec.name in symbols:
-            about = meaning(spec.name, spec.unit)
+            about = meaning(known_as(spec.name, spec.aliases), spec.unit)
             variables.append(Variable(spec.name, symbols[spec.name], about, span(spec), spec.unit, values[spec.name]))
         for level in spec.levels:
             if (key := indicator(spec.name, level)) in symbols:

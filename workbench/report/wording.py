@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..formula.symbols import meaning
+from ..formula.symbols import known_as, meaning
 from ..models.published import has_prior
 from ..study import FitResult
 from .canvas import ORIGIN_NAMES
@@ -114,7 +114,7 @@ def ranges_in_words(results: Sequence[FitResult]) -> list[str]:
     for result in results:
         own = []
         for spec in result.model.fits[0].inputs:
-            explained = f", the {words}" if (words := meaning(spec.name, spec.unit)) else ""
+            explained = f", the {words}" if (words := meaning(known_as(spec.name, spec.aliases), spec.unit)) else ""
             gaps = [gap for gap in result.gaps if gap["input"] == spec.name]
             untested = "".join(f", with no row from {gap['low']:.6g} to {gap['high']:.6g}" for gap in gaps)
             own.append(f"{spec.name}{explained}: {span(spec)} {spec.unit}".rstrip() + untested)

@@ -206,7 +206,7 @@ function drawLegend(holder, origin, hollowOrigin) {
     ["extrapolation", swatch("line", { class: "curve beyond" })],
   ];
   if (origin) {
-    entries.push([`${origin}, at these inputs`, swatch("circle", { class: "row" })]);
+    entries.push([`${origin}, at or near these inputs`, swatch("circle", { class: "row" })]);
     entries.push([`${origin}, at others`, swatch("circle", { class: "row other", r: 2.4 })]);
   }
   if (origin && hollowOrigin) entries.push([hollowOrigin, swatch("circle", { class: "row hollow" })]);
