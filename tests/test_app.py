@@ -121,7 +121,7 @@ def test_a_raw_sheet_that_is_read_wrongly_becomes_a_prediction_and_an_export(app
     page.goto(app.url)
     assert fits_a_phone(page)
     drop(page, "tapes.csv", misleading_sheet())
-    expect(page.get_by_role("img", name="dp [kPa] against mass_flow")).to_be_visible()
+    expect(page.get_by_role("img", name="dp (kPa) against Flow (kg/s)")).to_be_visible()
 
     page.get_by_label("Inner diameter", exact=True).fill("16")
     page.get_by_label("Length", exact=True).fill("1,5 m")

@@ -18,7 +18,7 @@ from workbench.api.previewing import Points
 from workbench.app.fields import with_decimal_point
 from workbench.app.plot import lay_out
 from workbench.app.start import examples
-from workbench.app.wording import in_page_words
+from workbench.app.wording import in_page_words, page_in_page_words
 
 CASES = ROOT / "tests" / "cases"
 SHEET = power_law_rows().to_csv(index=False)
@@ -153,6 +153,24 @@ def test_a_value_above_the_table_can_be_typed_over(app):
     assert np.allclose(reduced.Re, pd.read_csv(RIGS / "tape-campaign-truth.csv").Re, rtol=0.03)
 
 
+def test_a_mistyped_row_is_marked_before_the_fit(app):
+    page = app.get(app.new_sheet("slip.csv", (RIGS / "slipped-re.csv").read_bytes()))
+    assert "contradict Nu in row 41" in page.text and "Re = 30000 would fit" in page.text
+    assert page.content.count(b'class="suspect"') == 1
+
+
+def test_a_columns_faults_stand_in_its_own_row(app):
+    sheet = app.new_sheet("gauges.csv", (RIGS / "tape-campaign.csv").read_bytes())
+    assert list(app.change(sheet, "unit:Pressure drop", "kg").errors) == ["unit:Pressure drop"]
+    assert "friction is under half of 64/Re" in app.change(sheet, "unit:Pressure drop", "mPa").text
+    app.change(sheet, "unit:Pressure drop", "")
+    for role in ("unused", "input"):
+        app.change(sheet, "role:Twist ratio", role)
+    assert not {"twist_ratio", "Twist ratio"} <= set(app.choices(sheet)["inputs"])
+    unclear = app.get(app.new_sheet("unclear.csv", (CASES / "rigs" / "numbered-thermocouples.csv").read_bytes()))
+    assert list(unclear.errors) == ["meaning:T1 (°C)"]
+
+
 def test_a_double_pipe_is_reduced_with_one_tick(app):
     sheet = app.new_sheet("double-pipe.csv", (RIGS / "double-pipe.csv").read_bytes())
     assert "Wilson plot" in app.get(sheet).text
@@ -173,7 +191,7 @@ def test_the_ranking_is_the_commands(app, command):
     page = app.get("/inserts/", **asked)
     ranked = command(*shlex.split(page.commands[0])[1:], "--json").json
     assert re.findall(r"R3 ([\d.]+) \(", page.text) == [f"{row['R3']:.3g}" for row in ranked]
-    assert "tsp-map.svg" in page.text
+    assert "tsp-map.svg" in page.text and "The coil ranked above has a TSP of" in page.text
     for field, value in [("diameter", "16"), ("fluid", "treacle"), ("flow", "5 K"), ("temperature", "")]:
         errors = app.get("/inserts/", **asked | {field: value}).errors
         assert list(errors) == [field] and "--" not in errors[field]
@@ -200,6 +218,12 @@ def test_a_new_sheet_is_scored_against_the_published_correlations(app):
 )
 def test_flags_become_the_names_of_fields(message, said):
     assert in_page_words(message) == said
+
+
+def test_a_framed_report_keeps_its_commands_and_its_escapes():
+    kept = "<style>a { color: var(--ink) }</style><pre>workbench fit --robust</pre>"
+    framed = page_in_page_words(f"{kept}<li>&lt;b&gt; is odd. Keep it with --keep-all.</li>")
+    assert framed == f"{kept}<li>&lt;b&gt; is odd. Keep it under “Keep suspected slips”.</li>"
 
 
 @given(st.decimals(0, 999, places=2))

@@ -23,6 +23,8 @@ from ..schema.dataset import Described
 from ..schema.glossary import FLOW, FRICTION_FACTORS, GEOMETRY, LABEL, QUANTITIES, RESULT
 from ..schema.readings import TEXT_READINGS, VARIED
 from ..study import FitSpec, Study, make_spec
+from ..study.problem import Problem, list_rows
+from ..study.slips import without_slips
 from ..tables.table import Table
 from .campaigns import REDUCE_OPTIONS
 from .preparing import prepared
@@ -62,6 +64,8 @@ class Preview:
     findings: list[str] = field(default_factory=list)  # what will be done, in a sentence or two
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    row_notes: dict[int, str] = field(default_factory=dict)  # by the row's number in the file
+    suspects: set[int] = field(default_factory=set)  # rows that look mistyped
     problem: InputError | None = None  # why the study cannot run as it stands
     missing: list[str] = field(default_factory=list)  # the quantities that would cure it
     reducing: dict[str, Any] | None = None  # the keywords of `reduce`, if the sheet holds raw readings
@@ -180,6 +184,7 @@ def _preview_fit(found: Preview, table: Table, spec: FitSpec) -> None:
     problem, sample = task.problem, task.problem.sample
     found.plain = task.baseline.label if task.baseline else None
     found.notes, found.warnings = list(problem.notes), list(problem.warnings)
+    _mark_slips(found, problem)
     found.findings = [
         f"{sample.target} from {', '.join(problem.x)}.",
         f"{len(sample):,} rows: {problem.geometries.description}.",
@@ -209,6 +214,8 @@ def _preview_campaign(found: Preview, table: Table, spec: CampaignSpec, correcti
         found.reduction = reduced = reduce_sheet(table, **found.reducing)
         found.notes, found.warnings = list(reduced.notes), list(reduced.warnings)
         found.plots = _against_Re(reduced.columns, reduced.tubes, reduced.rows)
+        notes = zip(reduced.rows.tolist(), reduced.columns["note"], strict=True)
+        found.row_notes = {row: note for row, note in notes if note}
     _take_plan(found, plan_campaign(read_rows(table, spec, found.reduction), spec))
 
 
@@ -226,12 +233,29 @@ def _take_plan(found: Preview, plan: CampaignPlan) -> None:
             found.uses[column.key] = INPUT
         elif found.uses[column.key] == INPUT:
             found.uses[column.key] = READING if found.reduction and column.is_used else UNUSED
+    for problem in plan.problems:
+        _mark_slips(found, problem)
     inserts = len(plan.tubes) - bool(plan.plain)
     found.findings = [
         f"{' and '.join(rows.outputs)} from {', '.join(['Re', *found.inputs])}.",
         f"{len(rows.tubes):,} rows of {inserts} insert{'s' * (inserts != 1)}, and "
         + (f"the plain tube “{plan.plain}”." if plan.plain else "no plain tube."),
     ]
+
+
+def _mark_slips(found: Preview, problem: Problem) -> None:
+    """The rows that the fit will name, while the user can still correct them."""
+    target, slips = problem.sample.target, without_slips(problem)[1]
+    for slip in slips:
+        note = f"{target} is {slip['value']:.4g}, where the other rows give {slip['predicted']:.4g}"
+        if slip["column"]:
+            note += f"; {slip['column']} = {slip['likely']:.6g} would fit"
+        found.row_notes[slip["row"]] = "; ".join(filter(None, [found.row_notes.get(slip["row"]), note]))
+        found.suspects.add(slip["row"])
+    if slips:
+        fate = "leaves such rows out" if all(slip["set_aside"] for slip in slips) else "may keep them"
+        rows = list_rows([slip["row"] for slip in slips])
+        found.warnings.append(f"The other rows contradict {target} in {rows}, ringed in the plot. The fit {fate}.")
 
 
 def _against_Re(columns: Mapping[str, Any], tubes: np.ndarray, rows: np.ndarray) -> list[Points]:
@@ -263,6 +287,6 @@ def _plot_as_read(sheet: Dataset, options: Options) -> list[Points]:
     flows = [column for column in others if column.quantity in ("Re", *FLOW_READINGS)]
     x = (flows or [column for column in others if column.decision.role == FLOW] or others)[0]
     kept = ~np.isin(sheet.rows, options.get("leave_out", []))
-    x_name, y_name = (_with_unit(column.decision.name, column.decision.unit) for column in (x, y))
+    x_name, y_name = (column.own_header for column in (x, y))
     labels, rows = tube_labels(sheet)[kept].tolist(), sheet.rows[kept].tolist()
     return [Points(x_name, y_name, x.values[kept], y.values[kept], labels, rows)]

@@ -100,9 +100,14 @@ def _set_meaning(options: Options, key: str, quantity: str, study: Preview) -> N
     _rename_input(options, key, study, quantity or key)
 
 
+def _names_of(key: str, study: Preview) -> set[str | None]:
+    """In a list of inputs, a column may stand under its key, its name or its quantity."""
+    columns = [column for column in study.columns if column.key == key]
+    return {key, *(column.decision.name for column in columns), *(column.quantity for column in columns)}
+
+
 def _rename_input(options: Options, key: str, study: Preview, new_name: str | None) -> None:
-    """In a list of inputs, a column may stand under its key or under its quantity."""
-    names = {key, *(column.decision.name for column in study.columns if column.key == key)}
+    names = _names_of(key, study)
     renamed = [new_name if name in names else name for name in options.get("inputs", [])]
     options["inputs"] = [name for name in renamed if name]
 
@@ -118,7 +123,8 @@ def _set_role(options: Options, key: str, role: str, study: Preview) -> None:
     if role == TARGET:
         options["target"] = key
     elif role == INPUT:
-        options["inputs"] = list(dict.fromkeys([*(options["inputs"] or study.inputs), key]))
+        others = [name for name in options["inputs"] or study.inputs if name not in _names_of(key, study)]
+        options["inputs"] = [*others, key]
     elif role == GROUP:
         options["group"].append(key)
     elif role == UNCERTAINTY:

@@ -49,8 +49,10 @@ def beside_its_field(message: str, fields: Iterable[Field]) -> str:
 
 def with_decimal_point(text: str) -> str:
     """Typed numbers may have a decimal comma."""
-    if re.search(r"(?<![\d.])[1-9]\d{0,2},\d{3}(?!\d)", text):
-        raise InputError(f"In {text} the comma could mark thousands or decimals. Write it with a point, or with none.")
+    if found := re.search(r"(?<![\d.])([1-9]\d{0,2}),(\d{3})(?!\d)", text):
+        whole, rest = found.groups()
+        decimal = f"{whole}.{rest.rstrip('0') or '0'}"
+        raise InputError(f"In {text} the comma could mark thousands or decimals. Write {whole}{rest} or {decimal}.")
     return re.sub(r"(?<=\d),(?=\d)", ".", text)
 
 

@@ -7,8 +7,8 @@ from starlette.responses import Response
 
 from ..api.command_text import as_words, command_line
 from ..api.decisions import choose_coils
-from ..api.ranking import rank_inserts, ranking_files
-from ..physics import InputError
+from ..api.ranking import Ranking, rank_inserts, ranking_files
+from ..physics import WIRE_COIL, InputError
 from ..report import selection_files
 from .fields import FLUIDS, Field, amount, beside_its_field
 from .folder import RESULTS, Folder
@@ -26,6 +26,8 @@ ASKED = {
     "pressure": ("Pressure", "1 atm", "Pa"),
     "max_f_ratio": ("Most friction", "", ""),
 }
+
+OTHER_COILS = 3
 
 router = APIRouter()
 
@@ -72,13 +74,20 @@ def _ranked(folder: Folder, options: dict[str, Any], own: str) -> dict[str, Any]
     ranking = rank_inserts(models, **options)
     files = ranking_files(ranking)
     commands = [command_line("rank", *[f"{RESULTS}/{own}"] * bool(own), *as_words(options))]
-    try:
-        coils = choose_coils(re=ranking.reynolds, pr=ranking.Pr)
-    except InputError as error:
-        no_map = str(error)
-    else:
-        no_map, (low, high) = "", ranking.reynolds
-        files |= selection_files(coils.rows, coils.reynolds, coils.model)
+    coil = next((row for row in ranking.rows if row["model"] == WIRE_COIL.name), None)
+    assessed = None
+    if coil:
+        assessed, drawn = _on_the_map(coil["inputs"], ranking)
+        files |= drawn
+        low, high = ranking.reynolds
         commands.append(command_line("select", "--re", f"{low:.6g}:{high:.6g}", "--pr", f"{ranking.Pr:.6g}"))
     links = {name: as_link(name, content) for name, content in files.items()}
-    return {"ranking": ranking, "files": links, "no_map": no_map, "commands": commands}
+    return {"ranking": ranking, "files": links, "coil": assessed, "commands": commands}
+
+
+def _on_the_map(sizes: dict[str, float], ranking: Ranking) -> tuple[dict[str, Any], dict[str, bytes]]:
+    """What the TSP method says of the ranked coil, and the figures of it beside that method's own choices."""
+    duty: dict[str, Any] = {"re": ranking.reynolds, "pr": ranking.Pr}
+    (ranked,) = choose_coils({"name": ["ranked above"], "p_d": [sizes["p_d"]], "e_d": [sizes["e_d"]]}, **duty).rows
+    chosen = choose_coils(**duty)
+    return ranked, selection_files([ranked, *chosen.rows[:OTHER_COILS]], chosen.reynolds, chosen.model)

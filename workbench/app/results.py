@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote
 
 from fastapi import APIRouter, Request
-from starlette.responses import FileResponse, JSONResponse, Response
+from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
 from ..api.command_text import command_line
 from ..api.exporting import export_file, export_formats
@@ -17,13 +17,16 @@ from ..physics import InputError
 from ..runtime import MODEL_FILE, Model, read_model
 from ..runtime.rows import to_records
 from ..runtime.space import Input
+from ..schema.glossary import quantity_named
 from .fields import Field, beside_its_field, first_upper, with_decimal_point
 from .folder import RESULTS, SHEETS, STUDIES, Folder, NotHere, study_of_result
 from .guards import STANDALONE_PAGE
-from .pages import attachment, folder_of, go_to, jobs_of, number, page
+from .pages import attachment, folder_of, go_to, jobs_of, number, page, said
+from .wording import page_in_page_words
 
 PAGES = ("report.html", "explorer.html")
 PICTURES = (".svg", ".png")
+FIRST_FORMATS = ("excel", "html")  # they need no programming
 REPEAT_FILE = "repeat/study.toml"
 
 router = APIRouter()
@@ -79,6 +82,22 @@ def explorer(request: Request, name: str) -> Response:
     return result_page(request, name, "explorer", commands=commands)
 
 
+@router.get("/{name}/framed/report.html")
+def framed_report(request: Request, name: str) -> Response:
+    """The stored report is written for the command line too, so here its flags become the names of fields."""
+    text = folder_of(request).file(RESULTS, name, "report.html").read_text("utf-8")
+    return HTMLResponse(page_in_page_words(text), headers=STANDALONE_PAGE)
+
+
+@router.get("/{name}/framed/explorer.html")
+def framed_explorer(request: Request, name: str) -> Response:
+    model = model_in(folder_of(request), name)
+    for provenance in (fit.document["provenance"] for fit in model.fits):
+        for key in provenance.keys() & {"warnings", "score_caveats"}:
+            provenance[key] = [said(request, text) for text in provenance[key]]
+    return HTMLResponse(export_file(model, "html").content, headers=STANDALONE_PAGE)
+
+
 @router.get("/{name}/predict")
 def predict(request: Request, name: str) -> Response:
     model = model_in(folder_of(request), name)
@@ -111,7 +130,7 @@ def _input_field(entry: Input, typed: str | None) -> Field:
         return Field(entry.name, label, typed or entry.levels[0], {level: level for level in entry.levels})
     middle = (entry.low * entry.high) ** 0.5 if entry.low > 0 else (entry.low + entry.high) / 2
     usual = float(f"{middle:.3g}") if entry.default is None else float(entry.default)
-    words = meaning(entry.name)
+    words = meaning(entry.name) or meaning(quantity_named(entry.name) or "")
     hint = f"{first_upper(words)}. " * bool(words) + f"Range: {number(entry.low)} to {number(entry.high)}"
     return Field(entry.name, label, number(usual) if typed is None else typed.strip(), hint=hint)
 
@@ -128,7 +147,9 @@ def downloads(request: Request, name: str) -> Response:
         request,
         name,
         "downloads",
-        formats=export_formats(folder.place(RESULTS, name)),
+        formats=sorted(
+            export_formats(folder.place(RESULTS, name)), key=lambda entry: entry["format"] not in FIRST_FORMATS
+        ),
         has_correlation=any(fit.document.get("short_formula") for fit in model.fits),
         figures=figures,
         others=[file for file in files if file.rpartition(".")[0] not in drawn],

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +11,11 @@ from ..lab import RIG_NAMES, MissingReadings
 from ..schema import DEFINE_HINT
 from ..schema.dataset import Described
 from ..schema.glossary import FLOW, GEOMETRY, QUANTITIES, RESULT, Quantity
-from ..schema.readings import ANNULUS, TEXT_READINGS
+from ..schema.readings import ANNULUS, READINGS, TEXT_READINGS
 from .choices import KNOWN, OVERRIDE, Options, columns_named
 from .fields import FAMILY_TITLES, FLUIDS, Field, first_upper, usual_unit
 from .pages import number
-from .wording import ADD_VALUE, LABELS, MEANING, flags_in
+from .wording import ADD_VALUE, LABELS, MEANING, flags_in, in_page_words
 
 FIT_ROLES = {
     TARGET: "To predict",
@@ -45,13 +44,15 @@ DECIMALS = {"": "Automatic", ".": "Point, as in 1.5", ",": "Comma, as in 1,5"}
 ENCODINGS = ("utf-8", "cp1252", "cp1251", "gb18030", "shift_jis", "cp949")
 
 
-class ColumnFields(NamedTuple):
+@dataclass
+class ColumnFields:
     header: str
     extent: str  # of its values
     reason: str
     meaning: Field
     unit: Field
     role: Field
+    warning: str = ""
 
 
 @dataclass
@@ -63,6 +64,7 @@ class SheetForm:
     instruments: list[Field] = field(default_factory=list)
     more: list[Field] = field(default_factory=list)
     reading: list[Field] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # those that are about no single column
     problem: str = ""  # one that no single field cures
 
     def fields(self) -> Iterator[Field]:
@@ -73,20 +75,36 @@ class SheetForm:
     def named(self, name: str) -> Field | None:
         return next((found for found in self.fields() if found.name == name), None)
 
+    def columns_in(self, message: str) -> list[ColumnFields]:
+        """Those that a message names. The longest header comes first, as a short one may be a part of it."""
+        named = [column for column in self.columns if re.search(rf"(?<!\w){re.escape(column.header)}(?!\w)", message)]
+        return sorted(named, key=lambda column: -len(column.header))
+
     def show_problem(self, message: str) -> None:
-        """Beside the field that its advice names, or else the one whose text it quotes."""
+        """Beside the field that its advice names, or whose text it quotes, or whose column it is about."""
         names = [flag.replace("-", "_") for flag in flags_in(message)]
-        if "unit" in names:
-            mentioned = [
-                column for column in self.columns if re.search(rf"(?<!\w){re.escape(column.header)}(?!\w)", message)
-            ]
-            names += [column.unit.name for column in sorted(mentioned, key=lambda column: -len(column.header))]
         typed = [found for found in (*self.main, *self.values) if isinstance(found.value, str) and found.value]
         names += [found.name for found in typed if f"'{found.value}'" in message]
+        for column in self.columns_in(message):
+            if re.search(r"\b(unit|units|convert|converted)\b", message):
+                names.append(column.unit.name)
+            elif MEANING in in_page_words(message):
+                names.append(column.meaning.name)
         if cure := next(filter(None, map(self.named, names)), None):
             cure.error = message
         else:
             self.problem = message
+
+    def show_warnings(self, warnings: list[str]) -> None:
+        """One about a column's unit stands under that column, and all of those get one line among the others."""
+        for message in warnings:
+            columns = self.columns_in(message) if "unit" in flags_in(message) else []
+            if len(columns) == 1:
+                columns[0].warning = message
+            else:
+                self.warnings.append(message)
+        if doubtful := [column.header for column in self.columns if column.warning]:
+            self.warnings.append(f"Check the unit of {', '.join(doubtful)} under “Columns”.")
 
     def show_refusal(self, name: str, typed: str, message: str) -> None:
         """Of a change that was not saved."""
@@ -111,6 +129,7 @@ def sheet_form(options: Options, study: Preview | None, worksheets: list[str], a
         _add_fit_fields(form, options, study)
     form.values = [found for found in _value_fields(options, study, added) if not form.named(found.name)]
     form.add_value = Field(NEW_VALUE, ADD_VALUE, "", {"": "One that holds for every row…", **_meanings(options)})
+    form.show_warnings(study.warnings)
     if isinstance(study.problem, MissingReadings):
         cure = f"Type it below, or choose it as a column's “{MEANING}”."
         form.problem = str(study.problem).replace(DEFINE_HINT, cure)
@@ -227,7 +246,8 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"… {unit}" if unit else "")
         if isinstance(study.problem, MissingReadings) and name != added:
             fields[name].error = "This is needed."
-    return list(fields.values())
+    order = {name: position for position, name in enumerate(READINGS)}  # so that no box moves as others are filled
+    return [fields[name] for name in sorted(fields, key=lambda name: (order.get(name, len(order)), name))]
 
 
 def _menu_of(quantities: Mapping[str, Quantity]) -> dict[str, dict[str, str]]:
@@ -257,7 +277,7 @@ def _column_fields(column: Described, options: Options, study: Preview) -> Colum
     return ColumnFields(
         header=column.decision.header,
         extent=_extent(column),
-        reason=first_upper(column.decision.reason),
+        reason=first_upper(re.sub(r"you named it \w+(?!\w| with)", "you chose its meaning", column.decision.reason)),
         meaning=Field(f"meaning:{key}", MEANING, chosen, meanings),
         unit=Field(f"unit:{key}", LABELS["unit"], unit, placeholder="none"),
         role=Field(f"role:{key}", LABELS["inputs"], study.uses[key], roles),

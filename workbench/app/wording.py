@@ -1,5 +1,6 @@
 """The api's messages name flags. A page names its fields, and puts an error beside the field that cures it."""
 
+import html
 import re
 
 # The label of the field that stands for each flag. Advice about any other flag is of no use on a page.
@@ -40,7 +41,7 @@ OWN_FAULT = "The workbench met a fault of its own, and wrote the details in its 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
 _EXAMPLE = r"""(?: (?:[\w.]+=[^\s,;]*[^\s,;.]|'[.,]'|[A-Z]{3,}))?"""  # what follows a flag in "--unit dp=UNIT"
 _OPENING_FLAG = re.compile(r"(?:^|(?<=, ))--[a-z-]+(?: [^:.]*)?: ")
-_ASSIGNMENT = re.compile(r"\b\w+=(?:VALUE|COLUMN|NAME)|\b(?:as in|[Gg]ive|[Aa]dd) \w+=")
+_ASSIGNMENT = re.compile(r"\b\w+=(?:VALUE|COLUMN|NAME)|\b(?:as in|[Gg]ive|[Aa]dd|with) \w+=")
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z-])")
 
 
@@ -55,9 +56,21 @@ def in_page_words(message: str) -> str:
     return " ".join(dict.fromkeys(sentences))
 
 
+def page_in_page_words(page: str) -> str:
+    """A report, with each sentence that names a flag reworded. Its commands, styles and scripts stay as they are."""
+
+    def reworded(found: re.Match[str]) -> str:
+        text = found["text"]
+        if not text or not (_FLAG.search(text) or _ASSIGNMENT.search(text)):
+            return found[0]
+        return html.escape(in_page_words(html.unescape(text)), quote=False)
+
+    return re.sub(r"(?s)<(pre|code|style|script)\b.*?</\1>|<[^>]*>|(?P<text>[^<]+)", reworded, page)
+
+
 def _as_advice(sentence: str) -> str:
     if _ASSIGNMENT.search(sentence) and not flags_in(sentence):
-        return f"Set it as a column's “{MEANING}”, or under “{ADD_VALUE}”."
+        return f"On the sheet's page, each column's “{MEANING}” and “{ADD_VALUE}” decide this."
     is_for_terminal = re.search(r"\bworkbench [a-z]+", sentence) or set(_FLAG.findall(sentence)) - set(LABELS)
     return "" if is_for_terminal else _with_labels(sentence)
 
