@@ -15,7 +15,6 @@ from ..runtime import Model
 from ..tables.writing import csv_bytes
 from .folders import write_folder
 from .given_models import Models, as_model
-from .keywords import checks_keywords
 from .loading import load
 from .progress import Progress, counter
 
@@ -29,7 +28,6 @@ UNCHANGED: Mapping[str, Any] = MappingProxyType({})
 SWEEP_TABLE = "sweep.csv"
 
 
-@checks_keywords
 def rate(
     case: CaseSource,
     changes: "Mapping[str, Any] | DataFrame | None" = None,
@@ -45,6 +43,7 @@ def rate(
     out: Folder | None = None,
     folder: Folder | None = None,
     progress: Progress | None = None,
+    **keys: Any,
 ) -> "dict[str, Any] | DataFrame":
     """The temperatures and the pressure drop of a tube, a collector or a thermosyphon, beside plain tubes.
 
@@ -65,10 +64,11 @@ def rate(
         heat: one of flux, power and wall_temperature.
         collector: a flat plate's risers, optics, losses and weather.
         loop: a thermosyphon's tank and pipes.
+    `keys` are more changes, as in **{"flow.Re": 2000}.
     """
     pandas = import_module("pandas")  # the command does without it, and is the quicker for that
     sections = {"tube": tube, "insert": insert, "coil": coil, "fluid": fluid, "flow": flow, "heat": heat}
-    common = flat_changes(sections | {"collector": collector, "loop": loop})
+    common = flat_changes(sections | {"collector": collector, "loop": loop} | keys)
     if isinstance(changes, pandas.DataFrame):
         rows = [flat_changes(row) for row in changes.to_dict("records")]
         table = sweeps.sweep_rows(with_loaded_models(case), common, rows, _loader(folder), counter(progress, "Rating"))
