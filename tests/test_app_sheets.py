@@ -204,6 +204,15 @@ def test_a_new_sheet_is_scored_against_the_published_correlations(app):
     assert re.search(r"dittus-boelter 9.09 1.1 \(", page.text)
 
 
+def test_raw_readings_are_scored_with_the_meanings_that_the_user_chose(app):
+    text = (RIGS / "tape-campaign.csv").read_text().replace("Twist ratio", "knob")
+    sheet = app.new_sheet("knob.csv", text)
+    assert "sheet" in app.get("/score/", sheet="knob", model="twisted-tape").errors
+    app.change(sheet, "meaning:knob", "twist_ratio")
+    page = app.get("/score/", sheet="knob", model="twisted-tape")
+    assert not page.errors and "of 72" in page.text and page.commands[0].startswith("workbench reduce")
+
+
 @pytest.mark.parametrize(
     "message, said",
     [

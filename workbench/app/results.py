@@ -12,12 +12,12 @@ from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Respon
 
 from ..api.command_text import command_line
 from ..api.exporting import export_file, export_formats
-from ..formula.symbols import meaning
+from ..export.examples import typical_point
+from ..formula.symbols import known_as, meaning
 from ..physics import InputError
 from ..runtime import MODEL_FILE, Model, read_model
 from ..runtime.rows import to_records
 from ..runtime.space import Input
-from ..schema.glossary import quantity_named
 from .fields import Field, beside_its_field, first_upper, with_decimal_point
 from .folder import RESULTS, SHEETS, STUDIES, Folder, NotHere, study_of_result
 from .guards import STANDALONE_PAGE
@@ -101,20 +101,14 @@ def framed_explorer(request: Request, name: str) -> Response:
 @router.get("/{name}/predict")
 def predict(request: Request, name: str) -> Response:
     model = model_in(folder_of(request), name)
-    fields = [_input_field(entry, request.query_params.get(entry.name)) for entry in model.inputs]
-    given, answer, problem = {}, None, ""
-    for field in fields:
+    typed = {key: number(value, 6) for key, value in typical_point(model).items()} | dict(request.query_params)
+    fields = [_input_field(entry, typed[entry.name].strip()) for entry in model.inputs]
+    given, answer, problem = _point(fields), None, ""
+    if not any(field.error for field in fields):
         try:
-            given[field.name] = (
-                with_decimal_point(str(field.value)).replace(" ", "") if not field.options else field.value
-            )
+            (answer,) = to_records(model.predict(**given))
         except InputError as error:
-            field.error = str(error)
-    given = {key: value for key, value in given.items() if value}
-    try:
-        answer = None if any(field.error for field in fields) else to_records(model.predict(**given))[0]
-    except InputError as error:
-        problem = beside_its_field(str(error), fields)
+            problem = beside_its_field(str(error), fields)
     command = command_line("predict", f"{RESULTS}/{name}", *(f"{key}={value}" for key, value in given.items()))
     units = {fit.target: fit.document.get("unit", "") for fit in model.fits}
     outputs = [(output, meaning(output), units.get(output, "")) for output in model.outputs]
@@ -123,16 +117,25 @@ def predict(request: Request, name: str) -> Response:
     return result_page(request, name, "predict", **shown, commands=[command])
 
 
-def _input_field(entry: Input, typed: str | None) -> Field:
-    """It starts in the middle of the fitted range."""
+def _input_field(entry: Input, value: str) -> Field:
     label = f"{entry.name} [{entry.unit}]" if entry.unit else entry.name
     if entry.levels:
-        return Field(entry.name, label, typed or entry.levels[0], {level: level for level in entry.levels})
-    middle = (entry.low * entry.high) ** 0.5 if entry.low > 0 else (entry.low + entry.high) / 2
-    usual = float(f"{middle:.3g}") if entry.default is None else float(entry.default)
-    words = meaning(entry.name) or meaning(quantity_named(entry.name) or "")
-    hint = f"{first_upper(words)}. " * bool(words) + f"Range: {number(entry.low)} to {number(entry.high)}"
-    return Field(entry.name, label, number(usual) if typed is None else typed.strip(), hint=hint)
+        return Field(entry.name, label, value, {level: level for level in entry.levels})
+    words = meaning(known_as(entry.name, entry.aliases), entry.unit)
+    span = f"Range: {number(entry.low)} to {number(entry.high)}"
+    return Field(entry.name, label, value, hint=f"{first_upper(words)}. {span}" if words else span)
+
+
+def _point(fields: list[Field]) -> dict[str, str]:
+    """The inputs that are filled in. A field that cannot be read gets its error."""
+    point = {}
+    for field in fields:
+        text = str(field.value)
+        try:
+            point[field.name] = text if field.options else with_decimal_point(text).replace(" ", "")
+        except InputError as error:
+            field.error = str(error)
+    return {name: text for name, text in point.items() if text}
 
 
 @router.get("/{name}/downloads")

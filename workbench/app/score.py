@@ -85,7 +85,11 @@ def _scored(folder: Folder, sheet: str, target: str, models: list[str]) -> dict[
                 REDUCED_FILE,
             )
         )
-        data, file, reading = study.reduction.columns, REDUCED_FILE, {}
+        data, file = study.reduction.columns, REDUCED_FILE
+        # What the user said of a column that the reduction carries along, such as a pitch, still holds.
+        carried = {column.key for column in study.columns if column.own_header in data}
+        define = {name: key for name, key in reading.get("define", {}).items() if str(key) in carried}
+        reading = {key: reading[key] for key in ("group", "where") if key in reading} | {"define": define}
     given = [name if name in FAMILIES else model_in(folder, name) for name in models]
     scores = score_table(data, target, given, **reading)
     named = [name if name in FAMILIES else f"{RESULTS}/{name}" for name in models]

@@ -192,7 +192,7 @@ for (const frame of document.querySelectorAll("iframe")) {
     const content = frame.contentDocument.documentElement;
     const title = content.querySelector("h1");
     if (title?.textContent === $("h1").textContent) title.hidden = true;
-    content.querySelector(".beside-explorer")?.remove();
+    content.querySelector("#to-explorer")?.remove();
     new ResizeObserver(() => (frame.style.height = `${Math.ceil(content.getBoundingClientRect().height) + 2}px`)).observe(content);
     if (!frame.hasAttribute("data-shares-address")) return;
     // The explorer keeps its state after the #. This window's address carries it through a reload.
