@@ -149,7 +149,9 @@ def test_a_python_name_keeps_its_arguments(name):
 
 
 def test_a_rating_still_takes_its_changes_as_keywords():
-    assert workbench.rate("wire-coil-riser", **{"flow.Re": 1234})["Re"] == pytest.approx(1234, rel=0.02)
+    assert workbench.rate("wire-coil-riser", **{"flow.Re": 1234}) == workbench.rate(
+        "wire-coil-riser", {"flow.Re": 1234}
+    )
 
 
 def test_the_manuals_python_still_runs():
