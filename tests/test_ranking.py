@@ -18,7 +18,7 @@ from workbench.data.families import family_names, find_family
 from workbench.physics import PIPE
 from workbench.runtime import Fit, Model, dumps
 from workbench.runtime.baseline import Baseline, PlainTube
-from workbench.runtime.comparison import TEF_MISLEADS
+from workbench.runtime.comparison import R3_FLATTERS, TEF_MISLEADS
 
 
 def smooth(output, Re, Pr=6.0):
@@ -79,7 +79,8 @@ def test_the_coil_with_more_heat_and_less_friction_beats_the_tape():
     coil = workbench.load("wire-coil").predict(Re=2000, Pr=22, p_d=1.2, e_d=0.08)
     tape = workbench.load("twisted-tape").predict(Re=2000, Pr=22, twist_ratio=3, thickness_ratio=0.05)
     assert (coil["R3"], tape["R3"], coil["tef"], tape["tef"]) == pytest.approx((2.30, 1.87, 5.74, 9.23), abs=0.006)
-    assert TEF_MISLEADS in coil["note"]
+    assert TEF_MISLEADS in coil["note"] and R3_FLATTERS not in coil["note"]
+    assert R3_FLATTERS in workbench.load("wire-coil").predict(Re=300, p_d=0.9, e_d=0.1)["note"]
     turbulent = workbench.load("twisted-tape").predict(Re=30_000, Pr=6, twist_ratio=3, thickness_ratio=0.05)
     assert turbulent["tef"] == pytest.approx(turbulent["R3"], rel=0.03) and TEF_MISLEADS not in turbulent["note"]
 

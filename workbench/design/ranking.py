@@ -7,7 +7,7 @@ import numpy as np
 
 from ..physics import InputError, pipe
 from ..runtime import Model
-from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, TEF_MISLEADS
+from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, NOTES_ON_CRITERIA
 from ..runtime.model import distinct_notes, weakest_support
 from ..runtime.published import range_flags
 from .insert_search import MEANS, Columns, Service, curves, is_extrapolated, search
@@ -118,7 +118,7 @@ def supported_figures(entrant: Entrant, answer: Columns, service: Service) -> Ro
 
 def notes_without_tef(notes: Any) -> list[str]:
     """The distinct clauses of one or more notes, for a result that shows no tef."""
-    return [note for note in distinct_notes(np.ravel(notes)) if note != TEF_MISLEADS]
+    return [note for note in distinct_notes(np.ravel(notes)) if note not in NOTES_ON_CRITERIA]
 
 
 def _is_for_another_fluid(model: Model, Pr: float) -> bool:

@@ -10,7 +10,7 @@ from ..physics.correlation import outside
 from ..runtime import Model
 from ..runtime.baseline import NEAR_PR
 from ..runtime.comparison import NOTABLE as NOTABLE_GAP
-from ..runtime.comparison import TEF_MISLEADS
+from ..runtime.comparison import NOTES_ON_CRITERIA, TEF_MISLEADS
 from ..runtime.fitted_output import SUPPORT
 from ..runtime.model import distinct_notes, weakest_support
 from .cases import Case
@@ -60,7 +60,9 @@ def standing_of(tube: HeatedTube, surface: Surface, profile: Profile, answer: di
     for_this_fluid = _standing_without_Pr(surface, Pr=float(tube.mean(profile.fluid.prandtl[0])))
     support = max(weakest_support(answer), for_this_fluid.support, key=SUPPORT.index)
     # The model's own ratios and criteria are not the rating's.
-    notes = [note for note in distinct_notes(answer["note"]) if note != TEF_MISLEADS and "its ratios" not in note]
+    notes = [
+        note for note in distinct_notes(answer["note"]) if note not in NOTES_ON_CRITERIA and "its ratios" not in note
+    ]
     notes += for_this_fluid.notes
     if surface.heat_output == "Nu_ratio" and not surface.as_measured:
         notes.append("the fitted Nu_ratio is taken to hold over a smooth tube with this case's entrance and buoyancy")

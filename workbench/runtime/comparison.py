@@ -8,6 +8,7 @@ from ..physics import Family
 from ..physics.correlation import Inputs, Values
 from ..physics.family import ASSUMED_PR, Flag, enhancement, nusselt_over_j
 from ..physics.friction import to_darcy
+from ..physics.pipe import LAMINAR_END
 from .baseline import Baseline, PlainTube
 from .fit import Fit
 from .fitted_output import Band
@@ -20,6 +21,8 @@ FRICTION_SOURCES = ("f_darcy", "f_fanning", "f_ratio")
 WIDEST = 20.0  # a half-width in the logarithm past which an interval says nothing more, and would overflow
 NOTABLE = 0.10
 TEF_MISLEADS = f"tef is more than {NOTABLE:.0%} from R3, the gain at equal pumping power, so compare inserts by R3"
+R3_FLATTERS = "R3 is against a laminar tube with no entrance or buoyancy, and a real heated tube does better than that"
+NOTES_ON_CRITERIA = (TEF_MISLEADS, R3_FLATTERS)
 
 
 class Comparison:
@@ -98,6 +101,8 @@ class Comparison:
             plain_Re = plain.equal_power_Re(Re, f_darcy.value)
             add("R3", self._R3(Re, Pr, Nu, f_darcy, plain_Re))
             flags += plain.range_flags(plain_Re, what="the Re of equal pumping power")
+            if not plain.measured_heat:
+                flags.append(Flag(plain_Re < LAMINAR_END, R3_FLATTERS))
             if "tef" in bands:
                 flags.append(Flag(np.abs(bands["tef"].value / bands["R3"].value - 1) > NOTABLE, TEF_MISLEADS))
         if Nu and self.is_for_one_fluid and self.Pr_input:
