@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.families import find_family
+from ..formula.symbols import SYMBOLS
 from ..lab.baseline_of_fit import flow_numbers
 from ..lab.baseline_rows import tube_labels
 from ..physics import FAMILIES, Family, InputError
@@ -70,13 +71,19 @@ def find_geometry(
         if not wishes.inputs and x.role != GEOMETRY:
             notes.append(f"{x.name} is not an input of the model. To make it one, name all inputs with --inputs.")
         elif wishes.inputs or not _adds_nothing(x, inputs, inserts):
-            inputs.append(x)
+            inputs.append(_by_its_usual_name(x, chosen))
     labels = tube_labels(survey)
     are_told_apart = any(len(set(x.values[inserts & ~x.is_missing])) > 1 for x in inputs)
     if not (are_told_apart or wishes.inputs) and 1 < len(set(labels[inserts])) <= MAX_LEVELS:
         inputs.append(Variable("tube", labels, quantity="geometry"))
         notes.append("Only their labels tell the inserts apart, so the model cannot predict another geometry.")
     return Geometry(inputs, kind, family, notes)
+
+
+def _by_its_usual_name(x: Variable, chosen: Sequence[Variable]) -> Variable:
+    """A "Twist ratio" becomes twist_ratio, which figures and formulas know the symbol of. Both names still work."""
+    is_only_one = sum(other.quantity == x.quantity for other in chosen) == 1
+    return x._replace(name=str(x.quantity)) if x.quantity in SYMBOLS and is_only_one and not x.unit else x
 
 
 def _ratios(table: Table, wishes: Wishes, needs: Sequence[Input], family: Family | None) -> list[Variable]:

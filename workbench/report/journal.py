@@ -32,7 +32,7 @@ def journal_files(campaign: CampaignResult, figures: Sequence[JournalFigure]) ->
 
 
 def _view(campaign: CampaignResult, figures: Sequence[JournalFigure], tables: Sequence[PaperTable]) -> CampaignView:
-    correlations = []
+    rows, correlations = campaign.plan.rows, []
     for law in campaign.journal_correlations:
         correlations.append(ShownCorrelation(**{name: getattr(law, name) for name in ShownCorrelation._fields}))
     shown = [table for table in tables if table.name != "correlations"]  # the page typesets those itself
@@ -49,4 +49,5 @@ def _view(campaign: CampaignResult, figures: Sequence[JournalFigure], tables: Se
         figures=[ShownFigure(figure.name, figure.title, figure.caption, figure.svg) for figure in figures],
         tables=[ShownTable(table.name, table.title, table.caption, *as_text(table)) for table in shown],
         files=files,
+        columns=rows.reduction.decisions if rows.reduction else rows.dataset.decisions,
     )
