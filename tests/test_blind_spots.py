@@ -99,3 +99,10 @@ def test_a_formula_that_stands_in_keeps_the_prior_or_says_that_it_is_lost():
     learned = workbench.fit(ROWS, "Nu", models="gp", cv="none").candidate("gp")
     on_learner = workbench.fit(one_tube, "Nu", prior=learned, models="rescaled,power")
     assert "does not use the prior" in str(stand_in_notices(as_formulas(on_learner.model, needs_no_table)))
+
+
+@pytest.mark.parametrize(("widest", "support"), [(1.2, "data"), (3, "extrapolation")])
+def test_a_geometry_between_tested_ones_is_data_unless_they_are_far_apart(widest, support):
+    rows = power_law_rows(geometries=3).assign(p_d=np.repeat(np.geomspace(1 / widest**2, widest**2, 3), 8))
+    found = workbench.fit(rows, "Nu", models="power").predict(Re=1e3, p_d=widest)
+    assert found["support"] == support and "tested" in found["note"]

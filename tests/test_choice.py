@@ -96,6 +96,15 @@ def test_the_exponent_of_a_steady_prandtl_number_is_fixed(fix, exponent):
     assert [found[name]["value"] for name in ("C", "Re", "p_d")] == pytest.approx([0.2, 0.7, -0.3], rel=1e-3)
 
 
+def test_every_model_keeps_the_usual_effect_of_a_steady_prandtl_number():
+    rows = power_law_rows(geometries=4).assign(Pr=np.random.default_rng(1).uniform(5.6, 6.06, 32))
+    result = workbench.fit(rows, "Nu", inputs="Re,p_d,Pr", models="power,symbolic,blend,gp")
+    assert result.best != "power"
+    for name in ("symbolic", "blend", "gp"):
+        cold, hot = result.candidate(name).predict(Re=5e3, p_d=1, Pr=[6, 3])["Nu"]
+        assert cold / hot == pytest.approx(2**0.4), name
+
+
 def test_a_large_exponent_that_the_rows_show_is_not_held_small():
     rng = np.random.default_rng(0)
     gap = rng.uniform(1.04, 1.4, 20)

@@ -1,5 +1,6 @@
 """A fit's result, for people."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from .console import cell, command_line, near, say, table
@@ -43,7 +44,7 @@ def show_leaderboard(result: "FitResult") -> None:
         )
 
 
-def show_studies(results: list["FitResult"]) -> None:
+def show_studies(results: Sequence["FitResult"]) -> None:
     rows = []
     for result in results:
         scores = [result.best, _percent(result.cv_mape), _share(result.coverage)]
@@ -93,7 +94,7 @@ def show_details(result: "FitResult") -> None:
         ),
     )
     if result.front:
-        say("\nThe symbolic front. Take another entry with --pick COMPLEXITY; the report has each in LaTeX.")
+        say("\nThe searched formulas, simplest first. * is the one that competes as symbolic.\nTake another with --pick COMPLEXITY; the report has each in LaTeX.")
         table(
             ["", "Complexity", "Deviation %", "Formula"],
             (

@@ -16,7 +16,7 @@ def input_features(sample: Sample) -> dict[str, Expr]:
             names = [indicator(spec.name, level) for level in spec.levels]
             # Of two levels, the second says all that the first does.
             found |= {name: column(name) for name in (names[1:] if len(names) == 2 else names)}
-        else:
+        elif not sample.is_steady(spec):
             found[spec.name] = coordinate(spec)
     return _varying(found, sample)
 

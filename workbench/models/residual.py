@@ -23,20 +23,26 @@ def average_level(sample: Sample) -> Expr:
     return as_expr(np.exp(level) if sample.is_log else level)
 
 
-def usual_prandtl_exponent(sample: Sample) -> dict[str, float]:
-    """That of Dittus and Boelter, where the target is Nu and Pr is an input. Else nothing."""
-    has_Pr = any(entry.name == "Pr" and entry.offset == 0 for entry in sample.inputs)
-    return {"Pr": 0.4} if has_Pr and sample.target_quantity == "Nu" and sample.is_log else {}
+def held_exponents(sample: Sample) -> dict[str, float]:
+    """Dittus and Boelter's exponent of Pr, where the target is Nu and the rows cannot show their own."""
+    is_heat = sample.target_quantity == "Nu" and sample.is_log
+    return {"Pr": 0.4} if is_heat and any(map(sample.is_steady, sample.inputs)) else {}
+
+
+def times_held(expr: Any, sample: Sample) -> Expr:
+    for name, exponent in held_exponents(sample).items():
+        expr = expr * column(name) ** exponent
+    return as_expr(expr)
+
+
+def without_held(sample: Sample) -> Sample:
+    return residual_of(times_held(1.0, sample), sample) if held_exponents(sample) else sample
 
 
 def level_prior(sample: Sample) -> Prior:
-    """The prior of a learner that has none: the target's mean, with the usual effect of Pr."""
+    """The prior of a learner that has none: the target's mean, with the usual effect of a steady Pr."""
     if "level" not in sample.memo:
-        level = average_level(sample)
-        for name, exponent in usual_prandtl_exponent(sample).items():
-            effect = column(name) ** exponent
-            level = average_level(residual_of(effect, sample)) * effect
-        sample.memo["level"] = formula_prior(level, is_level=True)
+        sample.memo["level"] = formula_prior(times_held(average_level(without_held(sample)), sample), is_level=True)
     return sample.memo["level"]
 
 
@@ -52,7 +58,7 @@ def fade(sample: Sample, length: float = FADE_LENGTH) -> Expr:
     """1 inside the box of the sample's inputs, and falling to 0 far outside it."""
     total: Any = None
     for spec in sample.inputs:
-        if not spec.levels:
+        if not spec.levels and not sample.is_steady(spec):
             seen = spec.coordinate(sample.columns[spec.name])
             position: Any = coordinate(spec)
             excess = np.maximum(np.maximum(position - seen.max(), seen.min() - position), 0.0)

@@ -7,14 +7,13 @@ from scipy.special import stdtrit
 
 from .formulas import fit_power, logarithmic_design, power_law
 from .inference import confidence_interval, entry
-from .residual import usual_prandtl_exponent
+from .residual import held_exponents
 from .sample import Fitted, Sample, formula_node
 from .solver import Controls
 
 GEOMETRY_DEVIATION, FLOW_DEVIATION = 0.5, 2.0  # of an exponent, before the rows are seen
 WIDENINGS = np.array([1.0, 3.0, 10.0])  # of those, as some surfaces have far larger exponents
 UNDETERMINED = 0.25  # an exponent's standard deviation: itself, or as a share of an exponent above 1
-STEADY_PRANDTL = 1.5  # the largest Pr over the smallest
 # Geometries usually stand about 10% off a law. These are the values that their scatter may take, and its prior,
 # whose tails are long enough for a good rig to overrule it.
 SCATTERS = np.geomspace(1e-6, 3, 100)
@@ -25,9 +24,7 @@ def fit_ridge(sample: Sample, controls: Controls) -> Fitted:
     """Bayesian regression in logarithms, in which the rows of a geometry share an offset."""
     if sample.y.min() <= 0 or controls.bounds:
         return fit_power(sample, controls)
-    usual = usual_prandtl_exponent(sample)
-    is_steady = bool(usual) and sample.columns["Pr"].max() < STEADY_PRANDTL * sample.columns["Pr"].min()
-    fixed = {**(usual if is_steady else {}), **controls.fixed}
+    fixed = {**held_exponents(sample), **controls.fixed}
     expr, shifts = power_law(sample, fixed)
     fixed = {name: high / 100 for name, (_, high) in shifts.items()} | fixed
     factor = expr.names("param")[0]
@@ -35,20 +32,16 @@ def fit_ridge(sample: Sample, controls: Controls) -> Fitted:
         return fit_power(sample, controls)
     names, logs, goal, scales = logarithmic_design(expr, sample, fixed)
 
-    means = np.array([usual.get(name, 0.0) for name in names])
-    is_flow = [name in sample.flow and name not in usual for name in names]
-    deviations = np.where(is_flow, FLOW_DEVIATION, GEOMETRY_DEVIATION) / scales
+    deviations = np.where(np.isin(names, sample.flow), FLOW_DEVIATION, GEOMETRY_DEVIATION) / scales
     centre = logs.mean(axis=0)
     design = np.column_stack([np.ones(len(goal)), logs - centre])
     curves = sample.curves()
-    values, covariance = ridge_regression(
-        design, goal - logs @ means, np.r_[1e3, deviations], sample.linked_weights, curves
-    )
+    values, covariance = ridge_regression(design, goal, np.r_[1e3, deviations], sample.linked_weights, curves)
     freedom = max(len(goal if curves is None else np.unique(curves)) - len(names), 2)
     # The factor is the value where every logarithm is 0, and not at their centre.
     to_origin = np.eye(len(values))
     to_origin[0, 1:] = -centre
-    values = to_origin @ values + np.r_[0.0, means]
+    values = to_origin @ values
     errors = np.sqrt(np.diag(to_origin @ covariance @ to_origin.T))
     values[0] = np.exp(values[0])
     errors[0] *= values[0]

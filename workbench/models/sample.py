@@ -13,6 +13,7 @@ from ..runtime.space import Input, indicator
 
 SYNTHETIC = -1
 FEWEST_ROWS_FOR_A_CURVE = 1.5  # on average
+STEADY_PRANDTL = 1.5  # the largest Pr over the smallest: less cannot show its effect
 SMALLEST_LOG_SCALE = 0.2  # so that an input which barely varies does not make every other value distant
 
 
@@ -109,6 +110,11 @@ class Sample:
         values = self.columns[name]
         return bool(np.ptp(values) > 1e-9 * np.abs(values).max())
 
+    def is_steady(self, entry: Input) -> bool:
+        """Whether an input is a Pr that varies so little that a model would take only noise from it."""
+        values = self.columns.get(entry.name)
+        return entry.name == "Pr" and values is not None and bool(values.max() < STEADY_PRANDTL * values.min())
+
     def contrasts(self, entry: Input) -> list[str]:
         """The indicators of a categorical input's levels in these rows, without the reference level."""
         names = [indicator(entry.name, level) for level in entry.levels]
@@ -156,7 +162,8 @@ def describe_input(name: str, values: np.ndarray, unit: str = "", default: float
         return Input(name, unit, low, high, None, (high - low) or abs(high) or 0.01, default)
     offset = 0.0 if low > 0 else float(values[values > 0].min()) / 2
     span = float(np.log(high + offset) - np.log(low + offset))
-    return Input(name, unit, low, high, offset, max(span, SMALLEST_LOG_SCALE) if span else 1.0, default)
+    is_constant = not span or (name == "Pr" and span < SMALLEST_LOG_SCALE / 2)
+    return Input(name, unit, low, high, offset, 1.0 if is_constant else max(span, SMALLEST_LOG_SCALE), default)
 
 
 def coordinate(entry: Input) -> Expr:

@@ -33,6 +33,7 @@ class Fit:
         self.notes: list[str] = document["notes"]
         self.origin: str = document["support"]["origin"]
         self.points = np.array(document["support"]["points"], dtype=float)
+        self.radius = float(document["support"].get("radius", DATA_RADIUS))  # within it, a point is among the data
         self._half_width = float(document["interval"]["half_width"])
         self._reference = float(document["interval"]["reference_distance"])
         self.growth: Mapping[str, Any] | None = document["interval"].get("growth")  # formats 1 and 2 have none
@@ -92,7 +93,7 @@ class Fit:
             if beyond.any():
                 flags.append(Flag(beyond, message))
                 inside &= ~beyond
-        gap = inside & (distance > DATA_RADIUS)
+        gap = inside & (distance > self.radius)
         if gap.any():
             message = "within each input's range, but far from every tested point, most of all in {}"
             flags += [Flag(gap & (widest == axis), message.format(name)) for axis, name in enumerate(self._axes)]
@@ -100,6 +101,8 @@ class Fit:
         on_data = inside & ~gap
         for flag in blind_spots:
             on_data = on_data & ~flag.rows
+        if self.radius > DATA_RADIUS:
+            flags.append(Flag(on_data & (distance > DATA_RADIUS), "between the tested points, and not itself tested"))
         half_width = self._half_width * widening(distance, self._reference)
         if self.growth:
             half_width = grown(half_width, self.growth, position, untested_reach(self.inputs, self._gaps, x))

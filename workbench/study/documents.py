@@ -26,8 +26,8 @@ class Documents:
     @cached_property
     def support(self) -> dict[str, Any]:
         origin = Counter(sorted(self.problem.origins[self.problem.scored])).most_common(1)[0][0]
-        ground = self.ground
-        return {"origin": origin, "points": ground.points.tolist(), "ties": ground.ties, "gaps": ground.gaps}
+        ground, points = self.ground, self.ground.points.tolist()
+        return {"origin": origin, "points": points, "radius": ground.radius, "ties": ground.ties, "gaps": ground.gaps}
 
     @cached_property
     def rows(self) -> dict[str, Any]:

@@ -10,10 +10,11 @@ from ..models.sample import Sample
 from ..physics import Family
 from ..runtime.blind_spots import place_in_transition
 from ..runtime.growth import untested_reach
-from ..runtime.space import Input, coordinates
+from ..runtime.space import DATA_RADIUS, Input, coordinates
 
 MOST_POINTS = 3000
 STEADY = 1.2  # the largest Pr over the smallest, in one fluid at about one temperature
+NEAR_GEOMETRY, WIDEST_RADIUS = 1.5, 0.5  # a ratio of dimensions, and in spans
 GAP_RATIO, GAP_STEPS = 3.0, 3.0  # a gap is wider than this ratio of its ends, and than so many usual steps
 # In spans of the inputs: one that varies less is as good as constant, and a cloud of rows this thin is a line.
 LEAST_SPAN, THIN = 0.5, 0.2
@@ -58,6 +59,13 @@ class Ground:
             if len(points) <= MOST_POINTS:
                 return points.round(5)
             cell *= 1.25
+
+    @property
+    def radius(self) -> float:
+        """How far from a row a point is still among the data, in spans. Close geometries leave no room for surprise."""
+        varied = [entry for entry in self.inputs if entry.name not in self.sample.flow and entry.low < entry.high]
+        spans = [np.inf if entry.offset is None else entry.scale for entry in varied]
+        return float(np.clip(np.log(NEAR_GEOMETRY) / max(spans, default=np.inf), DATA_RADIUS, WIDEST_RADIUS))
 
     @cached_property
     def gaps(self) -> list[dict[str, Any]]:

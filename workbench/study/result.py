@@ -197,6 +197,7 @@ class FitResult:
     def document(self, name: str) -> dict[str, Any]:
         """A candidate as one entry of a model file's `fits`."""
         problem, outcome, short = self.problem, self.outcomes[name], self.short_formula
+        file = problem.source.replace("\\", "/").rpartition("/")[2]  # a model is passed on, and its folder is private
         return {
             **self._documents.shared(),
             **self._documents.own(outcome),
@@ -205,7 +206,7 @@ class FitResult:
             "short_formula": self._documents.own(short) if short and not outcome.is_formula else None,
             "provenance": {
                 "workbench": __version__,
-                "data": problem.source.replace("\\", "/").rpartition("/")[2],
+                "data": file,
                 "digest": problem.digest,
                 "rows": len(problem.sample),
                 "seed": problem.spec.seed,
@@ -213,7 +214,7 @@ class FitResult:
                 "validation": self.validation,
                 "leaderboard": self.leaderboard,
                 "score_caveats": self.score_caveats,
-                "warnings": [warning for warning in self.warnings if warning not in self.faults],
+                "warnings": [text.replace(problem.source, file) for text in self.warnings if text not in self.faults],
             },
         }
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..models.candidate import Kind
+from ..models.residual import held_exponents
 from ..models.sample import percent_errors
 from .outcome import FAILED, Outcome
 from .problem import Problem
@@ -104,7 +105,15 @@ class Contest:
         formulas = [outcome for outcome in entered.values() if outcome.is_formula and self._is_sane(outcome)]
         if winner.fitted.rests_on:
             formulas = [outcome for outcome in formulas if outcome.fitted.rests_on] or formulas
-        return entered[self._simplest(formulas)] if formulas else None
+        if not formulas:
+            return None
+        simplest = entered[self._simplest(formulas)]
+        # A formula that imitates the blend cannot have been lucky on the rows, so it need only be better.
+        errors = self._errors(formulas)
+        for taught in (outcome for outcome in formulas if outcome.fitted.is_taught and self.folds):
+            if AS_GOOD * errors[taught.name].mean() < errors[simplest.name].mean():
+                simplest = taught
+        return simplest
 
     def _simplest(self, outcomes: list[Outcome]) -> str:
         if self.folds:
@@ -129,7 +138,8 @@ class Contest:
             return True
         held = {name for name, found in ridge.fitted.parameters.items() if found["status"] != "fitted"}
         held -= {name for name, found in fitted.parameters.items() if found["status"] == "fixed"}
-        return not held & set(fitted.formula.names("input"))
+        lacks_prandtl = held & set(held_exponents(self.sample)) and not (fitted.uses_prior or fitted.rests_on)
+        return not (lacks_prandtl or held & set(fitted.formula.names("input")))
 
     def _is_determined_law(self, outcome: Outcome) -> bool:
         """Whether a formula came from the rows alone, with sane exponents and a geometry to spare."""

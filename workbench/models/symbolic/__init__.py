@@ -1,18 +1,20 @@
 """Symbolic regression: a law where the rows determine one, and else the short formula that the blend teaches."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ...formula import column, to_latex, to_text
+from ...formula import Expr, column, to_latex, to_text
 from ...physics.blending import clip
 from .. import blend
 from ..candidate import FitOptions
 from ..gaussian import amplitudes, posterior_of
 from ..geometry_evidence import evidence_of
+from ..inference import entry as parameter_entry
 from ..prior import Prior
-from ..residual import corrected, level_prior, residual_of, usual_prandtl_exponent
+from ..residual import corrected, held_exponents, level_prior, residual_of, times_held, without_held
 from ..sample import Fitted, Sample, formula_node
 from .front import Finisher, front_of
 from .geometries import Geometries
@@ -34,7 +36,15 @@ ENOUGH_TO_TELL, OWN_CURVE = 7, 0.01
 def fit(sample: Sample, prior: Prior, options: FitOptions) -> Fitted:
     """The formula itself, or with a prior, a formula for what the prior leaves unexplained."""
     fitted = _formula(sample, prior, options, THOROUGH if options.thorough else FULL)
-    return fitted if prior.is_level else _on_prior(fitted, sample, prior)
+    if not prior.is_level:
+        return _on_prior(fitted, sample, prior)
+    _rewrite(fitted, lambda expr: times_held(expr, sample))
+    assert fitted.formula is not None
+    fitted.node = formula_node(fitted.formula)
+    fitted.parameters |= {
+        name: parameter_entry(value, status="fixed") for name, value in held_exponents(sample).items()
+    }
+    return fitted
 
 
 def fit_symbolic(sample: Sample, seed: int = 0, evaluations: int = EVALUATIONS, pick: int | None = None) -> Fitted:
@@ -45,7 +55,7 @@ def fit_symbolic(sample: Sample, seed: int = 0, evaluations: int = EVALUATIONS, 
 
 @np.errstate(all="ignore")
 def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -> Fitted:
-    sample = whole if prior.is_level else residual_of(prior, whole)
+    sample = without_held(whole) if prior.is_level else residual_of(prior, whole)
     few = sample.at_most(SEARCH_ROWS, options.seed)
     few = replace(few, loss="log" if few.is_log else "absolute", weights=few.linked_weights)
     axes = axes_of(few)
@@ -104,11 +114,10 @@ def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, options: Fit
     blended = blend.fit(whole, prior, options)
 
     def teacher(made: Sample) -> np.ndarray:
-        values = blended.predict(made)
-        return values if prior.is_level else values / prior.values(made)
+        predicted = replace(made, y=blended.predict(made))
+        return (without_held(predicted) if prior.is_level else residual_of(prior, predicted)).y
 
-    # Pr often drifts with the flow, and only the blend knows its usual exponent.
-    lessons = with_lessons(few, teacher, (*judge.geometries.inputs, *usual_prandtl_exponent(few)), options.seed)
+    lessons = with_lessons(few, teacher, judge.geometries.inputs, options.seed)
     return lessons, taught_formulas(lessons, judge, blended.inner_miss)
 
 
@@ -119,8 +128,13 @@ def _on_prior(fitted: Fitted, sample: Sample, prior: Prior) -> Fitted:
     held = {name: clip(column(name), sample.columns[name].min(), sample.columns[name].max()) for name in numeric}
     change: Any = fitted.formula.substitute("input", held)
     fitted.node = corrected(prior, formula_node(np.log(change) if sample.is_log else change), sample)
-    fitted.formula = fitted.formula * prior.shown if sample.is_log else prior.shown + fitted.formula
-    for entry in fitted.details.get("front", ()):
-        written = entry["expr"] * prior.shown if sample.is_log else prior.shown + entry["expr"]
-        entry |= {"expr": written, "formula": to_text(written), "latex": to_latex(written)}
+    _rewrite(fitted, lambda expr: expr * prior.shown if sample.is_log else prior.shown + expr)
     return fitted
+
+
+def _rewrite(fitted: Fitted, change: Callable[[Any], Expr]) -> None:
+    """The chosen formula, and each one of the front."""
+    fitted.formula = change(fitted.formula)
+    for entry in fitted.details.get("front", ()):
+        written = change(entry["expr"])
+        entry |= {"expr": written, "formula": to_text(written), "latex": to_latex(written)}

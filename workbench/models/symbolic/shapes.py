@@ -57,7 +57,7 @@ def axes_of(sample: Sample) -> list[Axis]:
     for spec in sample.inputs:
         if spec.levels:
             axes += [Axis(name, sample.columns[name], True) for name in sample.contrasts(spec)]
-        elif sample.varies(spec.name):
+        elif sample.varies(spec.name) and not sample.is_steady(spec):
             axes.append(Axis(spec.name, sample.columns[spec.name]))
     return axes
 
