@@ -56,6 +56,19 @@ def test_several_slips_do_not_hide_each_other():
     assert {slip["row"]: slip["column"] for slip in fit(rows).outliers} == {3: "Nu", 23: "Re", 50: None}
 
 
+def test_a_slip_in_a_second_flow_input_is_found_though_the_curve_is_smooth():
+    rows = power_law_rows().assign(Pr=np.random.default_rng(0).uniform(3, 7, 48))
+    rows["Nu"] *= rows["Pr"] ** 0.4
+    rows.loc[13, "Pr"] *= 10
+    assert [(slip["row"], slip["column"]) for slip in fit(rows).outliers] == [(13, "Pr")]
+
+
+def test_a_slipped_tube_is_named_and_not_the_neighbours_that_it_misleads():
+    rows = power_law_rows().assign(e_d=np.repeat([0.03, 0.06, 0.045, 0.03, 0.06, 0.09], 8))
+    rows.loc[16:23, "Nu"] *= 10
+    assert {slip["row"]: slip["column"] for slip in fit(rows).outliers} == dict.fromkeys(range(16, 24), "Nu")
+
+
 def test_a_tube_that_is_merely_unlike_the_others_is_named_and_kept():
     rows = power_law_rows(geometries=7)
     rows.loc[24:31, "Nu"] *= 3

@@ -94,7 +94,8 @@ def show_details(result: "FitResult") -> None:
         ),
     )
     if result.front:
-        say("\nThe searched formulas, simplest first. * is the one that competes as symbolic.\nTake another with --pick COMPLEXITY; the report has each in LaTeX.")
+        say("\nThe searched formulas, simplest first. * is the one that competes as symbolic.")
+        say("Take another with --pick COMPLEXITY; the report has each in LaTeX.")
         table(
             ["", "Complexity", "Deviation %", "Formula"],
             (

@@ -52,10 +52,11 @@ def _slip_warnings(result: FitResult) -> list[str]:
         text += f"{' in its first row' * first['whole_geometry']}, where the others give {first['predicted']:.4g}."
         if first["column"]:
             text += f" {first['column']} = {first['typed']:.6g} may be mistyped: {first['likely']:.6g} would fit."
+        rows = f"Its {len(slips)} rows were" if first["whole_geometry"] else "The row was"
         if first["set_aside"]:
-            text += " It was set aside, and is not fitted or scored. Correct it, or keep it with --keep-all."
+            text += f" {rows} set aside, and not fitted or scored. Correct the sheet, or give --keep-all."
         else:
-            text += " It was kept. If it is wrong, correct it or drop it with --leave-out."
+            text += f" {rows} kept. If that is wrong, correct the sheet, or give --leave-out."
         warnings.append(text)
     return warnings
 
@@ -199,7 +200,7 @@ def _label_offset_note(offset: dict[str, Any]) -> str:
     if offset["low"] is None:
         return f"The offset of the {rows} cannot be told from the effect of their inputs."
     relation = _relation(offset, f"those of {offset['reference']}")
-    return f"The {rows} are {relation}. The model is fitted to both as they stand."
+    return f"The {rows} are {relation}."
 
 
 def _offset_note(offset: dict[str, Any], is_cfd: bool) -> str:

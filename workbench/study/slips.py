@@ -17,7 +17,7 @@ FEW_ROWS, FEW_GEOMETRIES = 20, 6  # so few know their own scatter poorly, and a 
 # How much more probable a corrected cell must be than the typed one, to name it and to set its rows aside.
 LOG_ODDS_TO_NAME, LOG_ODDS = np.log(20), np.log(1000)
 ERROR_LEFT = 0.25  # the share of the error that a corrected cell may leave
-FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 2
+FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 6
 MOST_SLIPS = 0.1  # as a share of the rows: more are no slips, but the nature of the data
 ROWS_AT_ONCE, MOST_ROWS = 400, 6000
 
@@ -28,6 +28,7 @@ class Slip(NamedTuple):
     column: str | None = None
     factor: float = 1.0  # that would correct the column
     may_be_real: bool = False
+    log_odds: float = 0.0  # of the correction
 
 
 def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
@@ -72,7 +73,8 @@ def _worst_slip(sample: Sample) -> Slip | None:
         tubes = [np.flatnonzero(curves == curve) for curve in range(curves.max() + 1)]
         offsets = np.abs([quick.left_out_together(rows).mean() for rows in tubes])
         suspects += [tubes[i] for i in np.argsort(-offsets)[:GEOMETRIES_TRIED] if offsets[i] > SMALLEST_SLIP]
-    return next(filter(None, (_judged(sample, rows) for rows in suspects)), None)
+    slips = filter(None, (_judged(sample, rows) for rows in suspects))
+    return max(slips, key=lambda slip: slip.log_odds, default=None)
 
 
 def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
@@ -91,8 +93,7 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
     suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
     is_row = len(positions) == 1
     before, after = _neighbours(suspect, others) if is_row else (np.empty((0, 2)),) * 2
-    if _leads_to_it(before) or _leads_to_it(after):
-        return None
+    follows_its_curve = _leads_to_it(before) or _leads_to_it(after)
     model = Conditional(others, tuned=True)
     typed = model.check(suspect)
     doubt = 1 + (FEW_ROWS / len(others) if is_row else FEW_GEOMETRIES / model.evidence.geometries)
@@ -102,16 +103,17 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
     explanations = []
     for column, factor, corrected in _corrections(suspect, others):
         check = model.check(corrected)
-        if check.largest_error < ERROR_LEFT * typed.largest_error:
+        is_cleared = follows_its_curve and column in (sample.sweep, sample.target)
+        if not is_cleared and check.largest_error < ERROR_LEFT * typed.largest_error:
             explanations.append((check.log_probability, column, factor))
     if explanations:
         log_probability, column, factor = max(explanations)
         if (odds := log_probability - typed.log_probability) > LOG_ODDS_TO_NAME:
-            return Slip(positions, typed.predicted, column, factor, may_be_real=odds < LOG_ODDS)
+            return Slip(positions, typed.predicted, column, factor, may_be_real=odds < LOG_ODDS, log_odds=odds)
 
     smallest = SMALLEST_SLIP if len(before) + len(after) else SMALLEST_SLIP_OF_A_GEOMETRY
     is_on_a_step = len(before) and len(after) and before[0, 1] * after[0, 1] < 0
-    if is_on_a_step or abs(typed.error) < max(DEVIATIONS * typed.deviation, smallest):
+    if follows_its_curve or is_on_a_step or abs(typed.error) < max(DEVIATIONS * typed.deviation, smallest):
         return None
     # A tube that is unlike the others may be the best one, and a curve's lowest flow its only laminar one.
     return Slip(positions, typed.predicted, may_be_real=not is_row or (len(after) > 0 and not len(before)))
