@@ -66,8 +66,13 @@ def plan_campaign(rows: CampaignRows, spec: CampaignSpec) -> CampaignPlan:
 
 def _problem(rows: CampaignRows, output: str, spec: CampaignSpec) -> Problem:
     dataset = rows.for_fit(output, rows.measured.results[output], rows.inserts)
-    options = {"target": output, "family": rows.family.name if rows.family else None, "seed": spec.seed}
-    options |= {"keep_all": spec.keep_all, "fix": fixed_exponents(dataset, spec.pr_exponent) if len(dataset) else {}}
+    options = {
+        "target": output,
+        "family": rows.family.name if rows.family else None,
+        "fix": fixed_exponents(dataset, spec.pr_exponent) if len(dataset) else {},
+        "keep_all": spec.keep_all,
+        "seed": spec.seed,
+    }
     problem = prepare(dataset, make_spec(options), rows.family)
     # Only the candidates that can become the model run. The others would triple the time, to fill a leaderboard.
     candidates = plan(problem, None).candidates
