@@ -271,3 +271,9 @@ def test_public_data_need_no_options(name, target, inputs, geometries):
 
 def test_case_tells_milliwatts_from_megawatts():
     assert [convert(10.0, unit, "W", "Q") for unit in ("mW", "MW")] == pytest.approx([0.01, 1e7])
+
+
+def test_a_laboratory_is_no_input_and_a_rigs_pressure_is_still_a_pressure():
+    rows = {"Re": [1e4, 2e4, 3e4], "Lab": ["A", "B", "A"], "Rig pressure (bar)": [1, 2, 3], "Nu": [70, 130, 170]}
+    reasons = {column["header"]: column["reason"] for column in workbench.inspect(rows)["columns"]}
+    assert "where or when" in reasons["Lab"] and "where or when" not in reasons["Rig pressure (bar)"]

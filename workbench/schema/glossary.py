@@ -30,6 +30,7 @@ class Quantity:
     stand_in: str = ""  # a quantity that means this one, where this one is needed and that one is not
     largest: float = float("inf")  # larger values with no unit are something else
     holds: str = "numbers"  # or "text", or "anything"
+    stands_alone: bool = False  # it counts only as a whole header, or beside a word such as "no."
     is_sort: bool = False  # the entry covers many quantities, so it gives a role and no name
     in_Re: bool = False  # it is never an input unasked beside Re
 

@@ -71,7 +71,7 @@ def best_spot(words: list[str], clues: Clues) -> Spot | None:
 
 def _is_believable(spot: Spot, clues: Clues) -> bool:
     """Over numbers, "tube no." is a label, and "tube rows" is not."""
-    if spot.spelling.quantity.role != LABEL or clues.is_text:
+    if not spot.spelling.quantity.stands_alone and (spot.spelling.quantity.role != LABEL or clues.is_text):
         return True
     return all(word.casefold() in WORDS["numbering"] or word.isdigit() for word in spot.rest)
 
