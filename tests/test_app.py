@@ -242,7 +242,25 @@ def test_two_runs_are_compared_scored_and_one_is_named(app, first_fit, page):
     assert champion.predict(Re=5000, p_d=1) == workbench.load(first).predict(Re=5000, p_d=1)
 
 
-def test_a_fit_can_be_cancelled_and_the_app_killed_in_the_next_with_nothing_lost(app, first_fit, page):
+@pytest.fixture
+def unpacked_wheel(tmp_path):
+    """With a mark in one file, to show that an app runs from it."""
+    site = tmp_path / "site"
+    assert execute(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site, cwd=ROOT).status == 0
+    zipfile.ZipFile(next(site.glob("*.whl"))).extractall(site)
+    with (site / "workbench" / "app" / "static" / "app.js").open("a") as script:
+        script.write("// from the wheel")
+    return site
+
+
+def is_at_work(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_cancelling_and_killing_lose_nothing_and_the_wheel_takes_the_folder_up(app, first_fit, page, unpacked_wheel):
     """It ends the shared app, so it comes after the others that use it."""
 
     def work():
@@ -261,6 +279,8 @@ def test_a_fit_can_be_cancelled_and_the_app_killed_in_the_next_with_nothing_lost
 
     killed = app.post("/sheets/long/run").headers["location"]
     app.wait_for(killed, is_fitting)
+    queued = app.post("/sheets/first/run").headers["location"]
+    app.post(f"{queued}/cancel")
     helpers = app.process.children(recursive=True)
     app.process.kill()
     deadline = time.monotonic() + PATIENCE
@@ -269,24 +289,8 @@ def test_a_fit_can_be_cancelled_and_the_app_killed_in_the_next_with_nothing_lost
         time.sleep(0.1)
 
     assert work() == before
-    with running(app.root) as again:
-        assert "a fit was interrupted" in again.get("/").text and "first" in again.get("/").text
-
-
-def test_it_works_from_the_wheel(tmp_path):
-    site = tmp_path / "site"
-    assert execute(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site, cwd=ROOT).status == 0
-    zipfile.ZipFile(next(site.glob("*.whl"))).extractall(site)
-    with (site / "workbench" / "app" / "static" / "app.js").open("a") as script:
-        script.write("// from the wheel")
-    with running(tmp_path / "work", PYTHONPATH=str(site)) as installed:
-        assert installed.get("/static/app.js").content.endswith(b"// from the wheel")
-        example = installed.post("/sheets/", example="made-up-coils").headers["location"]
-        assert "the plain tube “Plain”" in installed.get(example).text
-
-
-def is_at_work(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
+    with running(app.root, PYTHONPATH=str(unpacked_wheel)) as again:
+        assert again.get("/").text.count("a fit was interrupted") == 1 and "first" in again.get("/").text
+        assert again.get("/static/app.js").content.endswith(b"// from the wheel")
+        example = again.post("/sheets/", example="made-up-coils").headers["location"]
+        assert "the plain tube “Plain”" in again.get(example).text

@@ -124,6 +124,8 @@ def test_any_name_becomes_one_plain_part_of_a_path(text):
         "/results/%00/predict",
         "/sheets/..%2F..%2Fprivate",
         "/static/../server.py",
+        "/inserts/..%2Felsewhere/explorer.html",
+        "/inserts/results/explorer.html",
         "/score/?model=../../elsewhere&sheet=rows",
         "/score/?model={top}/elsewhere&sheet=rows",
     ],

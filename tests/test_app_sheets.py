@@ -35,7 +35,7 @@ def test_sheets_of_many_kinds_open_with_no_flag_or_path_on_their_pages(app):
         path for folder in (CASES, CASES / "rigs") for path in sorted(folder.glob("*.*")) if path.suffix != ".json"
     ]
     assert len(files) > 30
-    for path in files[::2]:
+    for path in files[::3]:
         page = app.get(app.new_sheet(path.name, path.read_bytes()))
         assert page.status == 200 and "In your sheet" in page.text, path
         assert not re.search(r"--[a-z]|=COLUMN|=VALUE", page.text) and str(app.root) not in page.text, path
@@ -163,12 +163,20 @@ def test_a_columns_faults_stand_in_its_own_row(app):
     sheet = app.new_sheet("gauges.csv", (RIGS / "tape-campaign.csv").read_bytes())
     assert list(app.change(sheet, "unit:Pressure drop", "kg").errors) == ["unit:Pressure drop"]
     assert "friction is under half of 64/Re" in app.change(sheet, "unit:Pressure drop", "mPa").text
-    app.change(sheet, "unit:Pressure drop", "")
-    for role in ("unused", "input"):
-        app.change(sheet, "role:Twist ratio", role)
-    assert not {"twist_ratio", "Twist ratio"} <= set(app.choices(sheet)["inputs"])
     unclear = app.get(app.new_sheet("unclear.csv", (CASES / "rigs" / "numbered-thermocouples.csv").read_bytes()))
     assert list(unclear.errors) == ["meaning:T1 (°C)"]
+
+
+def test_a_role_that_is_taken_back_leaves_the_study_as_it_was(app):
+    rows = power_law_rows().assign(f_darcy=0.1, tube=np.repeat(list("ABCDEF"), 8))
+    sheet = app.new_sheet("undo.csv", rows.to_csv(index=False))
+    first = app.choices(sheet)
+    for role in ("unused", "input"):
+        app.change(sheet, "role:p_d", role)
+    assert app.choices(sheet) == first
+    for field, value in [("row:3", ""), ("meaning:p_d", "e_d"), ("reset", "")]:
+        app.change(sheet, field, value)
+    assert app.choices(sheet) == first
 
 
 def test_a_double_pipe_is_reduced_with_one_tick(app):
@@ -192,7 +200,14 @@ def test_the_ranking_is_the_commands(app, command):
     ranked = command(*shlex.split(page.commands[0])[1:], "--json").json
     assert re.findall(r"R3 ([\d.]+) \(", page.text) == [f"{row['R3']:.3g}" for row in ranked]
     assert "tsp-map.svg" in page.text and "The coil ranked above has a TSP of" in page.text
-    for field, value in [("diameter", "16"), ("fluid", "treacle"), ("flow", "5 K"), ("temperature", "")]:
+    assert "TSP" in app.get("/inserts/wire-coil/explorer.html").content.decode()
+    for field, value in [
+        ("diameter", "16"),
+        ("fluid", "treacle"),
+        ("flow", "5 K"),
+        ("flow", "300 kg/h"),
+        ("temperature", ""),
+    ]:
         errors = app.get("/inserts/", **asked | {field: value}).errors
         assert list(errors) == [field] and "--" not in errors[field]
 

@@ -229,7 +229,7 @@ def _take_plan(found: Preview, plan: CampaignPlan) -> None:
     sizes = {*found.inputs, *(entry.column for entry in rows.dataset.inputs)}
     sizes |= {way.top for name in found.inputs for way in ratios.get(name, ())}
     for column in found.columns:
-        if found.uses[column.key] != GROUP and column.decision.role != UNUSED and column.decision.name in sizes:
+        if column.decision.role != UNUSED and column.decision.name in sizes:
             found.uses[column.key] = INPUT
         elif found.uses[column.key] == INPUT:
             found.uses[column.key] = READING if found.reduction and column.is_used else UNUSED

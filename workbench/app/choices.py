@@ -12,6 +12,7 @@ from ..schema.readings import READINGS
 from .fields import amount, with_decimal_point
 
 Options = dict[str, Any]
+Look = Callable[[Options], Preview]
 
 READING_KEYS = ("sheet", "encoding", "decimal")
 # The keys that a field sets as they are. None of them can name a file.
@@ -22,18 +23,20 @@ KNOWN = QUANTITIES | READINGS
 OVERRIDE = "!"  # after a unit, it takes the place of the sheet's own
 
 
-def changed(options: Options, field: str, value: str, look: Callable[[], Preview]) -> Options:
-    """The keys after `field` was set to `value`. `look` gives the study as it was, where a change depends on that."""
+def changed(options: Options, field: str, value: str, look: Look) -> Options:
+    """The keys after `field` was set to `value`. `look` previews a study, for the changes that depend on that."""
     options = deepcopy(options)
     sort, _, subject = field.partition(":")
     if field in TEXT_KEYS or (field == "family" and value in ("", "none", *FAMILIES)):
         options[field] = value
     elif field in SWITCHES:
         options[field] = bool(value)
+    elif field == "reset":
+        options = {key: options[key] for key in ("title", "data", *READING_KEYS) if key in options}
     elif field == "kind":
-        options = _as_kind(options, value, look())
+        options = _as_kind(options, value, look(options))
     elif field == "target":
-        _set_role(options, value, TARGET, look())
+        _set_role(options, value, TARGET, look)
     elif field == "exponent":
         options[field] = with_decimal_point(value)
     elif field == "pressure":
@@ -41,9 +44,9 @@ def changed(options: Options, field: str, value: str, look: Callable[[], Preview
     elif sort == "value":
         options.setdefault("define", {})[subject] = amount(value, KNOWN[subject].unit if subject in KNOWN else "")
     elif sort == "meaning":
-        _set_meaning(options, subject, value, look())
+        _set_meaning(options, subject, value, look(options))
     elif sort == "role":
-        _set_role(options, subject, value, look())
+        _set_role(options, subject, value, look)
     elif sort == "unit":
         options.setdefault("unit", {})[subject] = value and value.rstrip(OVERRIDE) + OVERRIDE
     elif sort == "error":
@@ -112,7 +115,8 @@ def _rename_input(options: Options, key: str, study: Preview, new_name: str | No
     options["inputs"] = [name for name in renamed if name]
 
 
-def _set_role(options: Options, key: str, role: str, study: Preview) -> None:
+def _set_role(options: Options, key: str, role: str, look: Look) -> None:
+    study = look(options)
     if options.get("target") == key and role != TARGET:
         raise InputError("This is the column to predict. Make another column that first.")
     for listing in ("ignore", "group"):
@@ -123,8 +127,10 @@ def _set_role(options: Options, key: str, role: str, study: Preview) -> None:
     if role == TARGET:
         options["target"] = key
     elif role == INPUT:
-        others = [name for name in options["inputs"] or study.inputs if name not in _names_of(key, study)]
-        options["inputs"] = [*others, key]
+        freed = look(options)  # a column that is no longer set aside may become an input by itself
+        if freed.uses.get(key) != INPUT or options["inputs"]:
+            others = [name for name in options["inputs"] or freed.inputs if name not in _names_of(key, study)]
+            options["inputs"] = [*others, key]
     elif role == GROUP:
         options["group"].append(key)
     elif role == UNCERTAINTY:

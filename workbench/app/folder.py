@@ -9,7 +9,7 @@ results/    a new folder for each fit or campaign
 import itertools
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -113,10 +113,11 @@ class Folder:
             if ":/" in name or not all(map(self.holds, places)):
                 raise NotHere(f"The {key} of this study lies outside the folder, where the app does not read.")
 
-    def reserve_result(self, study: str) -> Path:
+    def reserve_result(self, study: str, taken: Collection[str]) -> Path:
         """A copy of the study file as it is now, under the name of a results folder that is not taken."""
         content = self.study_file(study).read_bytes()
         names = (f"{study}-run{number}" for number in itertools.count(1))
+        names = (name for name in names if name not in taken)
         free = next(
             name
             for name in names

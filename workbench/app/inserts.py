@@ -1,17 +1,20 @@
 """For a designer with no data: the inserts ranked for a fluid, a bore and a range of flow."""
 
+from contextlib import suppress
 from typing import Any
 
 from fastapi import APIRouter, Request
-from starlette.responses import Response
+from starlette.responses import HTMLResponse, Response
 
 from ..api.command_text import as_words, command_line
 from ..api.decisions import choose_coils
+from ..api.exporting import export_file
 from ..api.ranking import Ranking, rank_inserts, ranking_files
-from ..physics import WIRE_COIL, InputError
+from ..physics import FAMILIES, WIRE_COIL, InputError
 from ..report import selection_files
 from .fields import FLUIDS, Field, amount, beside_its_field
-from .folder import RESULTS, Folder
+from .folder import RESULTS, Folder, NotHere
+from .guards import STANDALONE_PAGE
 from .pages import as_link, folder_of, page
 from .results import model_in
 from .start import result_folders
@@ -28,6 +31,7 @@ ASKED = {
 }
 
 OTHER_COILS = 3
+REVERSED = "The lowest flow is above the highest."
 
 router = APIRouter()
 
@@ -47,13 +51,21 @@ def inserts(request: Request) -> Response:
         try:
             found |= _ranked(folder, options, typed.get("model", ""))
         except InputError as error:
-            found["problem"] = beside_its_field(str(error), fields.values())
-    return page(request, "inserts.html", fields=list(fields.values()), **found)
+            message = REVERSED if "reversed" in str(error) and "flow" in str(error) else str(error)
+            found["problem"] = beside_its_field(message, fields.values())
+    return page(request, "inserts.html", fields=list(fields.values()), families=FAMILIES, **found)
+
+
+@router.get("/{family}/explorer.html")
+def explorer(family: str) -> Response:
+    if family not in FAMILIES:
+        raise NotHere(f"There is no published insert called {family}.")
+    return HTMLResponse(export_file(family, "html").content, headers=STANDALONE_PAGE)
 
 
 def _options(fields: dict[str, Field]) -> dict[str, Any] | None:
     """The keywords of `rank`, or None if a field has an error."""
-    options = {}
+    options: dict[str, Any] = {}
     for name, (_, usual, unit) in ASKED.items():
         field = fields[name]
         try:
@@ -62,11 +74,14 @@ def _options(fields: dict[str, Field]) -> dict[str, Any] | None:
             field.error = str(error)
         if usual and not field.value and name != "highest_flow":
             field.error = f"Give a value, such as {usual}."
+    if limit := options.get("max_f_ratio"):
+        with suppress(ValueError):  # `rank` says what is wrong with any other text
+            options["max_f_ratio"] = float(limit)
     if any(field.error for field in fields.values()):
         return None
     if highest := options.pop("highest_flow"):
         options["flow"] += f":{highest}"
-    return {name: value for name, value in options.items() if value}
+    return {name: value for name, value in options.items() if value != ""}
 
 
 def _ranked(folder: Folder, options: dict[str, Any], own: str) -> dict[str, Any]:

@@ -103,7 +103,7 @@ class Jobs:
                 with suppress(OSError):  # it has just ended
                     if job.study == study and self._folder.place(RUNNING, f"{job.name}.toml").read_bytes() == choices:
                         return job
-            job = Job(self._folder.reserve_result(study).stem, study)
+            job = Job(self._folder.reserve_result(study, taken=self._jobs).stem, study)
             self._jobs[job.name] = job
             self._waiting.put(job)
             return job
@@ -112,6 +112,7 @@ class Jobs:
         with self._lock:
             if job.is_active:
                 job.is_cancelled, job.is_active = True, False
+                self._forget(job)
                 if job is self._current and self._worker:
                     self._worker.stop()
 
@@ -130,6 +131,9 @@ class Jobs:
             if self._worker:
                 self._worker.stop()
 
+    def _forget(self, job: Job) -> None:
+        self._folder.place(RUNNING, f"{job.name}.toml").unlink(missing_ok=True)
+
     def _run_in_turn(self) -> None:
         while True:
             job = self._waiting.get()
@@ -143,5 +147,5 @@ class Jobs:
                     worker.wait()
                     self.warm_up()
             if not self._is_closed:  # or else its file stays, and the next app says that it was interrupted
-                self._folder.place(RUNNING, f"{job.name}.toml").unlink(missing_ok=True)
+                self._forget(job)
             job.is_active = False

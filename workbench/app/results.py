@@ -27,6 +27,7 @@ from .wording import page_in_page_words
 PAGES = ("report.html", "explorer.html")
 PICTURES = (".svg", ".png")
 FIRST_FORMATS = ("excel", "html")  # they need no programming
+DOCUMENTS = ("excel", "html", "latex", "ees")  # the others are code, which is called by its file's name
 REPEAT_FILE = "repeat/study.toml"
 
 router = APIRouter()
@@ -113,8 +114,8 @@ def predict(request: Request, name: str) -> Response:
     units = {fit.target: fit.document.get("unit", "") for fit in model.fits}
     outputs = [(output, meaning(output), units.get(output, "")) for output in model.outputs]
     warnings = [text for fit in model.fits for text in fit.document["provenance"].get("warnings", [])]
-    shown = {"fields": fields, "answer": answer, "outputs": outputs, "problem": problem, "warnings": warnings}
-    return result_page(request, name, "predict", **shown, commands=[command])
+    shown: dict[str, Any] = {"fields": fields, "answer": answer, "outputs": outputs, "problem": problem}
+    return result_page(request, name, "predict", **shown, warnings=warnings, commands=[command])
 
 
 def _input_field(entry: Input, value: str) -> Field:
@@ -172,7 +173,8 @@ def _files_of(folder: Folder, name: str) -> dict[str, Path]:
 @router.get("/{name}/export/{kind}")
 def export(request: Request, name: str, kind: str, correlation: bool = False) -> Response:
     file = export_file(folder_of(request).file(RESULTS, name, MODEL_FILE).parent, kind, correlation=correlation)
-    return attachment(file.content, file.name, file.media_type)
+    file_name = name + "-correlation" * correlation + Path(file.name).suffix if kind in DOCUMENTS else file.name
+    return attachment(file.content, file_name, file.media_type)
 
 
 @router.get("/{name}/all.zip")

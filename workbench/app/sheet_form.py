@@ -246,6 +246,8 @@ def _value_fields(options: Options, study: Preview, added: str) -> list[Field]:
         fields[name] = Field(f"value:{name}", title_of(name), placeholder=f"… {unit}" if unit else "")
         if isinstance(study.problem, MissingReadings) and name != added:
             fields[name].error = "This is needed."
+        elif name != added:  # the message calls it so
+            fields[name].hint = name
     order = {name: position for position, name in enumerate(READINGS)}  # so that no box moves as others are filled
     return [fields[name] for name in sorted(fields, key=lambda name: (order.get(name, len(order)), name))]
 

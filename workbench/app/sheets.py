@@ -114,7 +114,7 @@ def change(request: Request, name: str, posted: Posted) -> Response:
     if field == NEW_VALUE:
         return _sheet_page(request, name, before, *_look(folder, before, added=value))
     try:
-        options = changed(before, field, value, partial(preview, before, beside))
+        options = changed(before, field, value, partial(preview, beside=beside))
         if field == "kind":
             options = _with_earlier_choices(options, before, _set_aside.setdefault(folder.study_file(name), {}))
         options = _with_a_job(options, beside, must_read=field not in READING_KEYS)

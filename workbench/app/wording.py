@@ -39,7 +39,7 @@ MEANING, ADD_VALUE = "Meaning", "Add a value"
 OWN_FAULT = "The workbench met a fault of its own, and wrote the details in its terminal. Your work is kept."
 
 _FLAG = re.compile(r"(?<![\w-])--([a-z][a-z-]*)")
-_EXAMPLE = r"""(?: (?:[\w.]+=[^\s,;]*[^\s,;.]|'[.,]'|[A-Z]{3,}))?"""  # what follows a flag in "--unit dp=UNIT"
+_EXAMPLE = r"""(?: (?:[\w.]+=[^\s,;]*[^\s,;.]|'[.,]'|[A-Z]{3,}|\d\w*))?"""  # what follows a flag in "--unit dp=UNIT"
 _OPENING_FLAG = re.compile(r"(?:^|(?<=, ))--[a-z-]+(?: [^:.]*)?: ")
 _ASSIGNMENT = re.compile(r"\b\w+=(?:VALUE|COLUMN|NAME)|\b(?:as in|[Gg]ive|[Aa]dd|with) \w+=")
 _SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z-])")

@@ -72,7 +72,7 @@ def work(root: Path, line: Line) -> None:
             traceback.print_exc()
             line.send(ended=True, error=OWN_FAULT)
         else:
-            study_file.unlink()
+            study_file.unlink(missing_ok=True)
             line.send(ended=True, faults=results[0].faults)
 
 

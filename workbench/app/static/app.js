@@ -107,6 +107,7 @@ for (const kind of ["focusout", "pointerdown"]) {
 
 document.addEventListener("click", async ({ target }) => {
   const shortcut = target.closest("[data-field]");
+  if (shortcut?.dataset.field === "reset") refused.clear();
   if (shortcut) save(shortcut.dataset.field, shortcut.dataset.value);
   if (target.matches("[data-copies]")) {
     await navigator.clipboard.writeText(target.previousElementSibling.textContent);
