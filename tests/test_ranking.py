@@ -241,3 +241,7 @@ def test_a_case_ranks_by_its_rating(case, merit):
 def test_a_bad_ranking_is_named(options, cause):
     with pytest.raises(InputError, match=cause):
         rank(**options)
+
+
+def test_the_thinnest_wire_of_the_turbulent_coils_is_in_range():
+    assert workbench.load("wire-coil").predict(Re=20_000, p_d=1.2, e_d=0.07)["support"] == "correlation"

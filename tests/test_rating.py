@@ -386,3 +386,8 @@ def test_any_collector_balances_or_says_why_not(case, fluid, insert, diameter, l
     assert found["energy_balance_percent"] < 0.1 and 0 < found["F_R"] < 1
     assert found["T_plate_low"] <= found["T_plate"] <= found["T_plate_high"]
     assert min(inlet, found["T_stagnation"]) - 1e-3 <= found["T_out"] <= max(inlet, found["T_stagnation"]) + 1e-3
+
+
+def test_a_rating_refuses_two_flows():
+    with pytest.raises(InputError, match="each set the same thing"):
+        workbench.rate("wire-coil-riser", {"flow.dp": "1mbar", "flow.pumping_power": "1W"})

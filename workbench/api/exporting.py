@@ -87,7 +87,7 @@ def write_export(
     correlation: bool = False,
 ) -> Exported:
     """As `export_model`, with the warnings that the command prints."""
-    model = _model_for(kind, source, candidate, together_with, correlation)
+    model = model_for_format(kind, source, candidate, together_with, correlation)
     warnings = stand_in_notices(model)
     path = export.export_model(model, kind, out, name, version, force, warn=warnings.append)
     if out.suffix == ".whl" and out.name != path.name:
@@ -111,7 +111,7 @@ def export_file(
 
     The arguments are those of `export_model`.
     """
-    chosen = _model_for(format, model, candidate, together_with, correlation)
+    chosen = model_for_format(format, model, candidate, together_with, correlation)
     path, content = export.exported(chosen, format, None, None, None)
     media_type = MEDIA_TYPES.get(path.suffix, "text/plain; charset=utf-8")
     return ExportFile(path.name, content, media_type, stand_in_notices(chosen))
@@ -133,7 +133,9 @@ def export_formats(model: Any) -> list[dict[str, Any]]:
     return formats
 
 
-def _model_for(kind: str, source: Any, candidate: str | None, together_with: Sequence[Any], correlation: bool) -> Model:
+def model_for_format(
+    kind: str, source: Any, candidate: str | None, together_with: Sequence[Any], correlation: bool
+) -> Model:
     """The model that this format will hold."""
     holds = export.format_named(kind).holds
     if candidate and correlation:

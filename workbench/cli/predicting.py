@@ -16,6 +16,7 @@ from .options import (
     With,
     argument,
     assignments,
+    flag,
     option,
 )
 
@@ -33,6 +34,7 @@ def predict(
     source: Annotated[Path | None, option("Predict each row of this table.", "FILE", "--input")] = None,
     output: Output = None,
     candidate: Candidate = None,
+    correlation: Annotated[bool, flag("--correlation", "Use the fit's correlation for publishing.")] = False,
     together_with: With = None,
     unit: Units = None,
     sheet: Sheet = None,
@@ -45,7 +47,12 @@ def predict(
     from ..runtime.rows import as_lists, parse_assignments, to_records
 
     given = parse_assignments(values or [])
-    found = load(model, candidate, together_with or ())
+    if correlation:
+        from ..api.exporting import model_for_format
+
+        found = model_for_format("python", model, candidate, together_with or (), correlation=True)
+    else:
+        found = load(model, candidate, together_with or ())
     if source:
         from ..api.predicting import predict_table
         from ..tables.reading import read_table

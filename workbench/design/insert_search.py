@@ -91,7 +91,7 @@ def search(model: Model, service: Service) -> list[Trial]:
         raise InputError("it has no value over this range for any geometry")
     trials.sort(key=lambda trial: _order(trial, service))
     if _excess_friction(trials[0], service):
-        raise InputError(f"its friction is at least {trials[0].f_ratio:.3g} times a plain tube's, above the limit")
+        raise InputError(f"its lowest friction ratio is {trials[0].f_ratio:.2f}, above the limit")
     return [trial for trial in trials if not _excess_friction(trial, service)]
 
 

@@ -140,9 +140,12 @@ class Landscape:
             return np.where(invalid, 1.0, -1.0)
         # The distance leads a search back to the data, which the label alone would not.
         on_their_own = [fit for fit in self.model.fits if not (fit.uses_prior or fit.prior_ranges)]
-        distances = [fit.estimate(answer, len(invalid)).distance for fit in on_their_own]
+        estimates = [fit.estimate(answer, len(invalid)) for fit in on_their_own]
+        distances = [estimate.distance for estimate in estimates]
         beyond = np.max(distances, axis=0) - DATA_RADIUS if distances else np.full(len(invalid), -1.0)
         outside = (answer["support"] == "extrapolation") & (beyond <= 0)
+        if estimates and np.any(self.model.comparison.in_another_fluid(answer)):  # no geometry can cure that
+            outside &= ~np.all([estimate.on_data for estimate in estimates], axis=0)
         if self.uses_unfitted:
             outside |= answer["published_support"] == "extrapolation"
         return np.where(invalid | outside, 1.0, beyond)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..physics import InputError, pipe
+from ..physics import FAMILIES, InputError, pipe
 from ..runtime import Model
 from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, NOTES_ON_CRITERIA
 from ..runtime.model import distinct_notes, weakest_support
@@ -180,6 +180,8 @@ def verdict(rows: list[Row], merit: str) -> list[str]:
             sentences.append("No insert is sure to beat a plain tube: every interval leaves room for a loss.")
         elif not best["beats_plain"]:
             sentences.append(f"It is not sure to beat a plain tube, unlike {_listed(sure)}.")
+    if best["model"] in FAMILIES and not FAMILIES[best["model"]].is_straight and len(rows) > 1:
+        sentences.append(f"That is a coiled tube, and no insert. For a straight tube, {rows[1]['model']} comes first.")
     if best["tied_with"]:
         sentences.append(f"The intervals cannot part it from {_listed(best['tied_with'])}.")
     if best["support"] == "extrapolation":

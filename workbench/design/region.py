@@ -138,6 +138,8 @@ class Region:
             low, high = max(low, floor), min(high, ceiling)
         if low < 0 <= spec.low and self._is_a_size(spec):
             raise InputError(f"{spec.name} cannot be negative. Give it bounds such as {spec.low:g}:{spec.high:g}.")
+        if low == 0 == spec.offset and high > floor > 0:
+            low = floor / 2  # the model takes its logarithm, so the doubt near zero would have no end
         if low == high:
             self.fixed[spec.name] = low
         else:

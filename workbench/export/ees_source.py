@@ -64,7 +64,7 @@ def ees_source(model: Model, stem: str = "model") -> str:
     tables = name_tables(trace.expressions, f"{prefix}_")
     leaves: dict[Any, str] = {**words, **tables}
     parts = [
-        _comment([f"{SIGNATURE}: {model.name}", "", *_guide(functions[outputs[0].name], outputs[0], trace, words)]),
+        _comment([f"{SIGNATURE}: {model.name}", "", *_guide(functions, outputs, trace, words)]),
         *(_value_function(output, functions[output.name], leaves) for output in outputs),
         *(_nearest_procedure(table, name) for table, name in tables.items()),
         _assess_procedure(f"{prefix}_assess", trace, outputs, leaves),
@@ -78,13 +78,18 @@ def ees_source(model: Model, stem: str = "model") -> str:
     return ("\n\n".join(parts) + "\n").replace("\n", "\r\n")
 
 
-def _guide(function: str, output: Output, trace: Trace, words: Mapping[str, str]) -> list[str]:
-    own, every = (", ".join(words[spec.name] for spec in inputs) for inputs in (output.inputs, trace.inputs))
+def _guide(
+    functions: Mapping[str, str], outputs: Sequence[Output], trace: Trace, words: Mapping[str, str]
+) -> list[str]:
+    calls = []
+    for output in outputs:
+        calls.append(f"  y = {functions[output.name]}({', '.join(words[spec.name] for spec in output.inputs)})")
+    every = ", ".join(words[spec.name] for spec in trace.inputs)
     return [
-        "Paste this at the top of the Equations window, or load it with the INCLUDE directive. Then write:",
-        f"  y = {function}({own})",
-        f"  CALL {function}_band({every} : y, y_low, y_high, support$)",
-        "Each output has such a pair. The function gives the value, and warns where an input is outside its range.",
+        "Paste this at the top of the Equations window, or load it with the INCLUDE directive. Then write one of:",
+        *calls,
+        f"  CALL {functions[outputs[0].name]}_band({every} : y, y_low, y_high, support$)",
+        "A function gives the value, and warns where an input is outside its range. Each has a procedure _band.",
         "The procedure adds the 90% interval and the support, and warns of each reason for caution.",
         *SUPPORT_MEANS,
         "Where the model has no physical value, as at Re = 0, EES stops with a message. Give Re a lower bound.",

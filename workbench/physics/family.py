@@ -103,8 +103,10 @@ class Family(NamedTuple):
     def range_at(self, name: str, x: Inputs) -> tuple[Values, Values]:
         """An input's stated range. That of Re reaches higher at the geometries of `further`."""
         low, high = self.ranges[name]
-        if name != "Re" or not self.further:
+        if name not in self.further:
             return low, high
+        if name != "Re":
+            return min(low, self.further[name][0]), high
         is_untested = reduce(or_, [outside(x[size], self.further[size]) for size in self.geometry])
         return low, np.where(is_untested, high, self.further["Re"][1])
 

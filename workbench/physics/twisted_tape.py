@@ -179,7 +179,7 @@ TWISTED_TAPE = Family(
     friction_trends={"Re": -1, "twist_ratio": -1, "thickness_ratio": 1},
     impossible=lambda x: [Flag(x["thickness_ratio"] >= 0.5, "impossible tape: thickness_ratio must be below 0.5")],
     cautions=cautions,
-    least_buildable={"thickness_ratio": lambda x: THINNEST},
+    least_buildable={"thickness_ratio": lambda x: THINNEST, "twist_ratio": lambda x: 1.0},
     is_forced_flow=True,
     baseline="fully developed smooth tube with an isothermal wall and no buoyancy (laminar Nu = 3.657)",
 )

@@ -75,6 +75,7 @@ def load_case(name: CaseSource, changes: Mapping[str, Any]) -> Case:
         section, _, field = spelling.partition(".")
         if isinstance(values.get(section), dict) and field in values[section]:
             _change(values, key, values[section].pop(field))
+    _check_alternatives(changes)
     for key, value in changes.items():
         _change(values, OTHER_SPELLINGS.get(key, key), value)
     _check_keys(values, label)
@@ -88,9 +89,22 @@ def load_case(name: CaseSource, changes: Mapping[str, Any]) -> Case:
     return case
 
 
+def _check_alternatives(changes: Mapping[str, Any]) -> None:
+    """A change replaces the file's own flow or heat, but two changes must not replace each other unseen."""
+    given = {OTHER_SPELLINGS.get(key, key) for key, value in changes.items() if not _is_removal(value)}
+    for section, fields in ALTERNATIVES.items():
+        rivals = [key for field in fields if (key := f"{section}.{field}") in given]
+        if len(rivals) > 1:
+            raise InputError(f"{' and '.join(rivals)} each set the same thing. Give one of them.")
+
+
+def _is_removal(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and value.lower() == "none")
+
+
 def _change(values: dict[str, Any], key: str, value: Any) -> None:
     section, _, field = key.partition(".")
-    is_removed = value is None or (isinstance(value, str) and value.lower() == "none")
+    is_removed = _is_removal(value)
     if is_removed and key in Case.model_fields:
         values.pop(key, None)
         return

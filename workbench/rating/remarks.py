@@ -91,7 +91,8 @@ def standing_of(tube: HeatedTube, surface: Surface, profile: Profile, answer: di
     if tube.mean(profile.Nu[0]) < own_Nu * (1 + NOTABLE):
         return Standing(support, notes)
     beyond = _beyond_ghajar_tam(tube, profile)
-    notes += [*beyond, f"without the entrance and buoyancy, Nu would be {own_Nu:.3g}"]
+    at_flux = " at uniform flux" if tube.heating.is_wall_held else ""
+    notes = [*beyond, f"without the entrance and buoyancy, Nu{at_flux} would be {own_Nu:.3g}", *notes]
     return Standing("extrapolation" if beyond and surface.is_plain else support, notes)
 
 

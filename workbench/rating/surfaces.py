@@ -8,7 +8,7 @@ import numpy as np
 from ..data.quantities import read_number, unit_of
 from ..physics import InputError, laminar_tube, pipe
 from ..physics.blending import mix, ramp
-from ..physics.family import UNSTATED, nusselt_over_j
+from ..physics.family import ASSUMED_PR, UNSTATED, nusselt_over_j
 from ..physics.friction import to_darcy
 from ..runtime import Model
 from ..runtime.baseline import PlainTube
@@ -100,6 +100,8 @@ class Surface:
         flow = {"Re": Re, "Pr": Pr}
         inputs = self.geometry | {name: flow[name] for name in self._flow_inputs}
         answer = self.model.predict_columns(inputs)
+        if np.any(self.model.comparison.in_another_fluid(answer)):  # a rating judges that by its own `fitted_Pr`
+            answer["support"] = self.model.predict_columns(inputs | {"Pr": ASSUMED_PR})["support"]
         answer = {name: np.broadcast_to(values, Re.shape) for name, values in answer.items()}
         for name, output in (("Nu", self.heat_output), ("f_darcy", self.friction_output)):
             factor = self._conversion(output, Re, Pr)

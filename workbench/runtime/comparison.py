@@ -22,6 +22,7 @@ WIDEST = 20.0  # a half-width in the logarithm past which an interval says nothi
 NOTABLE = 0.10
 TEF_MISLEADS = f"tef is more than {NOTABLE:.0%} from R3, the gain at equal pumping power, so compare inserts by R3"
 R3_FLATTERS = "R3 is against a laminar tube with no entrance or buoyancy, and a real heated tube does better than that"
+TAKES_NO_PR = "the fit of Nu takes no Pr, so its ratios hold only at the Pr of the fitted rows: refit with Pr=VALUE"
 NOTES_ON_CRITERIA = (TEF_MISLEADS, R3_FLATTERS)
 
 
@@ -55,6 +56,12 @@ class Comparison:
         # A j or a ratio carries over to another fluid, and a Nu that takes no Pr does not.
         inputs_of_Nu = [[entry.name for entry in fit.inputs] for fit in fits if fit.target == "Nu"]
         self.is_for_one_fluid = any(self.Pr_input not in names for names in inputs_of_Nu)
+
+    def in_another_fluid(self, x: Inputs) -> Values:
+        """The points that name a Pr, though the fitted Nu knows none: nothing says that it is the fluid of the rows."""
+        if not (self.is_for_one_fluid and self.added_inputs and "Pr" in x):
+            return False
+        return np.abs(x["Pr"] - ASSUMED_PR) > 0
 
     def _possible_outputs(self) -> list[str]:
         if self.Re_input is None:
@@ -106,7 +113,7 @@ class Comparison:
             if "tef" in bands:
                 flags.append(Flag(np.abs(bands["tef"].value / bands["R3"].value - 1) > NOTABLE, TEF_MISLEADS))
         if Nu and self.is_for_one_fluid and self.Pr_input:
-            flags.append(Flag(True, "the fit of Nu takes no Pr, so its ratios hold only at the Pr of the fitted rows"))
+            flags.append(Flag(True, TAKES_NO_PR))
         return flags
 
     def _nusselt(self, bands: Mapping[str, Band], Re: Values, Pr: Values) -> Band | None:

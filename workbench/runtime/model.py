@@ -12,7 +12,7 @@ from . import published
 from .comparison import WIDEST, Comparison
 from .families import shared_family
 from .fit import Fit
-from .fitted_output import CORRELATION, DATA, SUPPORT, Band, basis_of, fitted_output
+from .fitted_output import CORRELATION, DATA, EXTRAPOLATION, SUPPORT, Band, basis_of, fitted_output
 from .inputs import InputReader
 from .space import Input
 
@@ -160,6 +160,7 @@ class Model:
                     CORRELATION + published.extrapolating(stated, self.unfitted, rows), SUPPORT
                 )
         flags += self.comparison.add_outputs(x, bands, fitted={fit.target for fit in self.fits})
+        support = np.where(self.comparison.in_another_fluid(x), EXTRAPOLATION, support)
         valid = np.ones(rows, dtype=bool)
         for name, (value, half_width, is_log) in bands.items():
             spread = np.exp(np.minimum(half_width, WIDEST)) if is_log else half_width
