@@ -120,6 +120,7 @@ def test_the_controls_give_what_predict_gives_and_warn_of_extrapolation(explore)
     show_output(page, "R3")
     assert_shows_prediction(page, model, "R3")
     assert "pumping power" in text(page, "#meaning")
+    assert model.baseline in text(page, "#notes") and model.plain_tube.description in text(page, "#notes")
 
 
 def test_back_a_reload_and_a_link_show_the_same_answer(explore):
@@ -197,12 +198,12 @@ def test_a_click_on_the_map_chooses_a_coil_of_that_class_and_a_drag_stays_on_it(
     frame = page.locator("#map .frame").bounding_box()
     page.mouse.move(frame["x"] + frame["width"] - 3, frame["y"] + 40)
     page.mouse.down()
-    pitches = set()
+    wires = set()
     for step in range(6):
         page.mouse.move(frame["x"] + frame["width"] - 3, frame["y"] + 41 + step)
         settle(page)
-        pitches.add(box(page, "p_d").input_value())
-    assert len(pitches) == 1
+        wires.add(box(page, "e_d").input_value())
+    assert len(wires) == 1
 
 
 def test_kept_curves_hold_their_look_show_their_values_and_go_one_by_one(explore):

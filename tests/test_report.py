@@ -54,9 +54,10 @@ def read(path):
 
 
 def assert_fits_every_width(tab, path):
+    visit(tab, path).evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     for size, medium in ((DESKTOP, "screen"), (PHONE, "screen"), (PAPER, "print")):
         tab.emulate_media(media=medium)
-        visit(tab, path, size).evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+        tab.set_viewport_size({"width": size[0], "height": size[1]})
         assert overflowing(tab) == [], (size, medium)
 
 
@@ -87,7 +88,7 @@ def assert_gives_a_campaigns_correlation(section, folder):
 
 @pytest.mark.parametrize("study", [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)])
 def test_a_shipped_report_can_be_worked_through_and_fits_the_page(study, tab):
-    results = workbench.run(study, out="results", jobs=1).results
+    results = workbench.run(study, out="results", trials=0, jobs=1).results
     report = Path("results", study, "report.html")
     sections = of_class(read(report), "worked")
     assert {section.get("data-target") for section in sections} >= {result.target for result in results}
@@ -124,6 +125,16 @@ def test_a_law_for_part_of_the_range_says_so_and_is_worked_within_it():
         assert f"within ±4.5%, for Re {low} to {high}" in text_of(of_class(report, "found")[0])
         assert low <= worked_point(section)["Re"] <= high
         assert f"gives {printed_values(section)[-1]:.4g}." in text_of(section)
+
+
+def test_a_recognised_header_is_explained_and_the_senders_folder_is_not_named():
+    path = Path("tapes.csv").resolve()
+    power_law_rows().rename(columns={"p_d": "Twist ratio"}).to_csv(path, index=False)
+    result = workbench.fit(path, "Nu", models="power")
+    result.notes.append(f"{result.problem.source} has a note.")
+    text = text_of(parsed(page.report_files("", [result])["report.html"].decode()))
+    assert "y is the twist ratio (the length of a 180°" in text
+    assert "tapes.csv has a note" in text and str(path.parent) not in text
 
 
 def test_refitted_equations_keep_their_own_numbers_and_sources():

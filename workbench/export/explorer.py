@@ -7,7 +7,7 @@ from typing import Any
 from ..formula import as_expr, column
 from ..formula.symbols import known_as, meaning
 from ..runtime import Fit, Model
-from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, TEF_MISLEADS
+from ..runtime.comparison import FRICTION_SOURCES, HEAT_SOURCES, R3_FLATTERS, TEF_MISLEADS
 from ..runtime.fitted_output import basis_of
 from ..runtime.space import Input
 from .describing import SIGNATURE, describe_fit, describe_formula, one_line, sentence, whose
@@ -17,6 +17,7 @@ from .javascript_source import javascript_source, literal
 from .statements import template
 from .tracing import Trace, TracedModel, trace_model
 
+NOTES_ON_ONE_OUTPUT = {"tef": TEF_MISLEADS, "R3": R3_FLATTERS}
 SCRIPTS = ("numbers", "chart", "map", "state", "address", "controls", "kept", "page")
 
 
@@ -65,7 +66,7 @@ def _facts(model: Model, traces: list[Trace]) -> dict[str, Any]:
     for output in outputs:
         output["meaning"], output["inputs"] = meaning(output["name"]), model.inputs_of(output["name"])
         output["rows"], output["measured"] = rows_as(model, sets, output["name"])
-        output["unrelated"] = [] if output["name"] == "tef" else [TEF_MISLEADS]  # notes that are about another
+        output["unrelated"] = [note for name, note in NOTES_ON_ONE_OUTPUT.items() if name != output["name"]]
         if output["rows"] is not None and sets[output["rows"]].source:
             output["about"].append(f"The points are from {sets[output['rows']].source.rstrip('.')}.")
     return {
@@ -77,6 +78,7 @@ def _facts(model: Model, traces: list[Trace]) -> dict[str, Any]:
             {"inputs": list(rows.inputs.items()), "geometry": rows.geometry, "origin": rows.origin} for rows in sets
         ],
         "warnings": _warnings(model),
+        "baselines": _baselines(model),
         "standing": list(dict.fromkeys(note for trace in traces for note in trace.standing)),
         "limits": sentence(family.limits_note) if family and family.has_regimes else None,
         "classes": labels["tsp_class"].names[:-1] if "tsp_class" in labels else None,
@@ -92,6 +94,15 @@ def _warnings(model: Model) -> list[str]:
         for text in dict.fromkeys(texts):
             targets.setdefault(text, []).append(fit.target)
     return [text if len(names) == len(model.fits) else f"{', '.join(names)}: {text}" for text, names in targets.items()]
+
+
+def _baselines(model: Model) -> list[str]:
+    """Which plain tube each ratio is against. Where the two differ, R3 can exceed Nu_ratio."""
+    ratios: dict[str | None, list[str]] = {}
+    for name in ("f_ratio", "Nu_ratio", "tef", "R3"):
+        if name in model.derived:
+            ratios.setdefault(model.plain_tube.description if name == "R3" else model.baseline, []).append(name)
+    return [f"{', '.join(names)}: against the {tube}" for tube, names in ratios.items() if tube]
 
 
 def _input_facts(model: Model, spec: Input, start: Any) -> dict[str, Any]:
@@ -137,8 +148,6 @@ def _derived_facts(model: Model, name: str) -> dict[str, Any]:
         about.append(
             f"{' and '.join(unfitted)}: from the {whose(model.family)} correlations for “{model.family.title}”."
         )
-    if name in ("Nu_ratio", "f_ratio", "tef", "R3"):
-        about.append(f"It compares with the {model.plain_tube.description if name == 'R3' else model.baseline}.")
     return {
         "name": name,
         "unit": "",

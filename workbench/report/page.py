@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from pathlib import PureWindowsPath
 from typing import Any, NamedTuple
 
 import numpy as np
+from markupsafe import escape
 
 from .. import __version__
 from ..models.sample import percent_errors
@@ -59,9 +61,12 @@ def report_files(title: str, results: Sequence[FitResult]) -> dict[str, bytes]:
         images = _draw(result, FIGURES, "figures/{}" + (f"-{number}" if len(results) > 1 else ""), files)
         formulas = _printed(result, [result.winner, result.short_formula])
         sections.append(_section(result) | {"images": images, "formulas": formulas})
-    page = rendered(
+    page = _page(
         "fit.html",
-        **_frame(title, results, sections),
+        title,
+        sections,
+        columns=results[0].problem.columns,
+        uses=wording.uses_of_columns(results),
         warnings=wording.for_all_or_named(results, [result.warnings for result in results]),
         caveats=wording.for_all_or_named(results, [result.score_caveats for result in results]),
         validations=wording.for_all_or_named(results, [[result.validation] for result in results]),
@@ -78,19 +83,22 @@ def campaign_page(view: CampaignView, results: Sequence[FitResult]) -> dict[str,
         images = _draw(result, OF_A_CAMPAIGN, f"figures/fit/{{}}-{result.target}", files)
         sections.append(_section(result) | {"images": images, "formulas": _printed(result, [result.winner])})
     correlations = [_worked_correlation(correlation, results) for correlation in view.correlations]
-    page = rendered("campaign.html", **_frame(view.title, results, sections), view=view, correlations=correlations)
+    uses = {column["name"]: column["role"] for column in view.columns if column["role"] != "unused"}
+    page = _page(
+        "campaign.html", view.title, sections, view=view, correlations=correlations, columns=view.columns, uses=uses
+    )
     return files | {"report.html": page.encode()}
 
 
-def _frame(title: str, results: Sequence[FitResult], sections: list[dict[str, Any]]) -> dict[str, Any]:
-    return {
-        "title": title,
-        "results": results,
-        "sections": sections,
-        "uses": wording.uses_of_columns(results),
-        "explorer": EXPLORER,
-        "version": __version__,
-    }
+def _page(template: str, title: str, sections: list[dict[str, Any]], **values: Any) -> str:
+    results = [section["result"] for section in sections]
+    page = rendered(
+        template, title=title, sections=sections, results=results, explorer=EXPLORER, version=__version__, **values
+    )
+    for result in results:  # a report gets mailed, and its messages should not tell of the sender's folders
+        source = result.problem.source
+        page = page.replace(escape(source), escape(PureWindowsPath(source).name))
+    return page
 
 
 def _section(result: FitResult) -> dict[str, Any]:
@@ -156,8 +164,10 @@ def _printed(result: FitResult, outcomes: Sequence[Outcome | None]) -> list[Prin
 
 def _worked_correlation(correlation: ShownCorrelation, results: Sequence[FitResult]) -> dict[str, Any]:
     """At a row within its ranges if a fit has the same result, and else in the middle of those ranges."""
+    aliases = {spec.name: spec.aliases for result in results for spec in result.problem.sample.inputs}
     inputs = [
-        Input(name, correlation.units.get(name, ""), low, high) for name, (low, high) in correlation.ranges.items()
+        Input(name, correlation.units.get(name, ""), low, high, aliases=aliases.get(name, ()))
+        for name, (low, high) in correlation.ranges.items()
     ]
     point: dict[str, Any] = {spec.name: _middle(spec.low, spec.high) for spec in inputs}
     for name, levels in correlation.levels.items():

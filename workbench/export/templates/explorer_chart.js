@@ -71,7 +71,7 @@ function plot(holder, height, across, up) {
   const backdrop = shape("svg", { ...box, viewBox: Object.values(box).join(" ") });
   const area = backdrop.cloneNode();
   const svg = shape("svg", { width, height, role: "img", "aria-label": `${up.title} against ${across.title}` }, backdrop);
-  for (const value of ticks(x, Math.max(3, Math.floor(box.width / 62)))) {
+  for (const value of ticks(x, Math.max(4, Math.floor(box.width / 62)))) {
     const [at, text] = [x.position(value), tickText(value)];
     svg.append(shape("line", { class: "grid", x1: at, x2: at, y1: top, y2: bottom }));
     // Cut off at the edge, 30000 would read as 3000.

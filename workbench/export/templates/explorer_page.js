@@ -36,19 +36,19 @@ function showMap() {
     const [least, most] = [Math.min(low, stated[0]), Math.max(high, stated[1])];
     return axisOf(inputs.get(name), { low: 0.85 * least, high: 1.15 * most, isLog: true, title: name });
   };
-  const coil = (values) => [values.get("p_d"), values.get("e_d")];
+  const coil = (values) => [values.get("e_d"), values.get("p_d")];
   const coils = new Map([...allRows.values()].flat().map((row) => [String(coil(row.inputs)), coil(row.inputs)]));
-  mapScales = drawMap(byId("map"), { across: axis("p_d"), up: axis("e_d"), coils: coils.values(), chosen: coil(state.point) });
+  mapScales = drawMap(byId("map"), { across: axis("e_d"), up: axis("p_d"), coils: coils.values(), chosen: coil(state.point) });
 }
 
 // A click near a tested coil chooses that coil.
 function chooseCoil(across, up) {
   const { x, y } = mapScales;
-  const isNear = ({ inputs: at }) => Math.hypot(x.position(at.get("p_d")) - across, y.position(at.get("e_d")) - up) < 8;
+  const isNear = ({ inputs: at }) => Math.hypot(x.position(at.get("e_d")) - across, y.position(at.get("p_d")) - up) < 8;
   const near = [...allRows.values()].flat().find(isNear)?.inputs;
   choose([
-    ["p_d", near?.get("p_d") ?? rounded(x.value(across), 3)],
-    ["e_d", near?.get("e_d") ?? rounded(y.value(up), 3)],
+    ["p_d", near?.get("p_d") ?? rounded(y.value(up), 3)],
+    ["e_d", near?.get("e_d") ?? rounded(x.value(across), 3)],
   ]);
 }
 
@@ -113,6 +113,7 @@ function showDetails(answer) {
   if (FACTS.limits && regime) {
     notes.push(`Laminar flow ends at Re = ${shown(Re_cl, 3)}, and turbulent flow begins at ${shown(Re_ct, 3)}`);
   }
+  notes.push(...FACTS.baselines);
   byId("notes").replaceChildren(...notes.map((text) => element("li", {}, `${text}.`)));
   const about = output.about.map((text) => element("p", {}, text));
   if (FACTS.limits) about.push(element("p", {}, FACTS.limits));
