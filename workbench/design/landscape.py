@@ -12,7 +12,6 @@ from ..runtime.fitted_output import basis_of
 from ..runtime.names import find_name
 from ..runtime.program import run
 from ..runtime.rows import to_records
-from ..runtime.space import DATA_RADIUS
 from .problems import DesignProblem
 from .ranking import check_rankable
 from .region import Region
@@ -141,8 +140,8 @@ class Landscape:
         # The distance leads a search back to the data, which the label alone would not.
         on_their_own = [fit for fit in self.model.fits if not (fit.uses_prior or fit.prior_ranges)]
         estimates = [fit.estimate(answer, len(invalid)) for fit in on_their_own]
-        distances = [estimate.distance for estimate in estimates]
-        beyond = np.max(distances, axis=0) - DATA_RADIUS if distances else np.full(len(invalid), -1.0)
+        excesses = [estimate.distance - fit.radius for estimate, fit in zip(estimates, on_their_own, strict=True)]
+        beyond = np.max(excesses, axis=0) if excesses else np.full(len(invalid), -1.0)
         outside = (answer["support"] == "extrapolation") & (beyond <= 0)
         if estimates and np.any(self.model.comparison.in_another_fluid(answer)):  # no geometry can cure that
             outside &= ~np.all([estimate.on_data for estimate in estimates], axis=0)

@@ -136,6 +136,7 @@ FIT = CANDIDATE | {
         "origin": _one_of("measured", "cfd", "synthetic"),
         "points": [NUMBERS],
         "ties": Later([{"exponents": Each(NUMBER), "low": NUMBER, "high": NUMBER}]),
+        "radius": Later(NUMBER),
         "gaps": Later([{"input": NAME, "low": NUMBER, "high": NUMBER}]),
     },
     "baseline": Later(Maybe({"Re": NUMBERS, "offset": NUMBERS, "half_width": NUMBERS, "label": Later(str)})),
