@@ -61,7 +61,11 @@ def test_the_thermocouples_behind_h_are_no_inputs(names):
 
 
 def test_a_constant_that_the_glossary_cannot_name_is_no_input():
-    assert workbench.inspect(ROWS.assign(**{"probe z [mm]": 4.0, "e_d": 0.1}), "Nu")["inputs"] == ["Re", "p_d", "e_d"]
+    assert workbench.inspect(ROWS.assign(**{"probe z [mm]": 4.0, "r (m)": 0.001, "e_d": 0.1}), "Nu")["inputs"] == [
+        "Re",
+        "p_d",
+        "e_d",
+    ]
 
 
 @pytest.mark.parametrize(
@@ -91,6 +95,13 @@ def test_a_title_with_commas_is_no_part_of_the_header(title):
     table = read_table(Path("a.csv"))
     assert [(column.above, column.header) for column in table.columns] == [("", header) for header in headers]
     assert table.remarks == [title]
+
+
+def test_wide_gaps_part_names_of_several_words_and_a_rule_is_skipped():
+    head = "Appendix B raw data\nMass flow rate    Pressure drop\n(kg/s)    (kPa)\n--------   -------\n"
+    Path("a.txt").write_text(f"{head}0.07   0.82\n0.1   1.53\n0.13   2.42\n")
+    found = workbench.inspect("a.txt")["columns"]
+    assert [(column["name"], column["unit"]) for column in found] == [("mass_flow", "kg/s"), ("dp", "kPa")]
 
 
 def test_a_row_that_is_left_out_may_hold_text_and_still_hands_its_geometry_down():

@@ -23,6 +23,7 @@ SCATTER = 0.3  # along one curve, a ratio of results has a smaller range than th
 FOLLOWS, FOLLOWS_EXACTLY = 0.9, 0.9999  # shares of a column's variance
 RATIO_OF = {"p": "p_d", "e": "e_d", "ks": "ks_d", "delta": "thickness_ratio"}
 COUNT = re.compile(r"^[nN][A-Z_ .]|(?i:\b(n|no|nr|nb|num|number|count|anzahl)\b|^n(um|b)_|_count$|[a-z]{3}s$)")
+COORDINATES = ("x", "y", "z", "r")
 SIZES_OF_THE_RIG = ("d", "Dh", "L", "L_heated")
 
 
@@ -116,7 +117,7 @@ def _on_its_own(columns: CandidateColumns, field: Field) -> Ruling | None:
     if not columns.spread(field):
         # A length that the glossary cannot name may be a probe's position.
         is_named = bool(field.quantity or meaning.ratio) and not any(map(field.is_of, SIZES_OF_THE_RIG))
-        is_shape = meaning.role == GEOMETRY and is_named
+        is_shape = meaning.role == GEOMETRY and is_named and field.written not in COORDINATES
         if is_shape or (field.quantity == "Pr" and not columns.is_for_friction):
             return _keep(meaning.role, "it is constant, and stays so that another value gets a warning")
         return _leave(meaning.role or UNUSED, "it is constant")

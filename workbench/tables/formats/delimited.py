@@ -12,6 +12,7 @@ from ..source import Source
 from ..unit_text import is_amount
 
 SNIFFED_LINES = 300
+_RULE = re.compile(r"(?:[-=_]{3,}+ *+)++")  # a line drawn under a header
 _TWO_NUMBERS = re.compile(r"\d[^\d;\t|, ]*[;\t|, ][^\d^/]*\d")  # as a row of data has, and a constant has not
 
 
@@ -36,8 +37,7 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def _fields(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     if separator == " ":
-        for number, line in enumerate(text.split("\n"), 1):
-            yield number, _words(line.strip(" \t").removeprefix("#"))
+        yield from _aligned_fields([line.strip(" \t").removeprefix("#") for line in text.split("\n")])
         return
     try:
         reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -47,6 +47,19 @@ def _fields(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         if any(field.count("\n") > 3 and field.count(separator) > 3 for field in fields if "\n" in field):
             raise csv.Error(f"a quoted cell swallows the rows before row {reader.line_num}")
         yield reader.line_num, fields
+
+
+def _aligned_fields(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+    """Names may have spaces in them, where wider gaps part a line into as many cells as the numbers below have."""
+    rows_of_numbers = (words for words in map(_words, lines) if len(words) > 1 and all(map(is_number, words)))
+    width = len(next(rows_of_numbers, []))
+    for number, line in enumerate(lines, 1):
+        if _RULE.fullmatch(line):
+            continue
+        words = _words(line)
+        if len(words) > width > 0 and len(phrases := re.split(r"[ \t]{2,}|\t", line.strip())) == width:
+            words = [phrase.strip('"') for phrase in phrases]
+        yield number, words
 
 
 def _words(line: str) -> list[str]:
