@@ -124,7 +124,7 @@ def _plain_tube(campaign: CampaignResult) -> list[str]:
     for score in check["correlations"]:
         if score["model"] == pipe.sieder_tate.name:
             sentence += f" Its laminar Nu is {figure(score['offset'])} times Sieder and Tate's for developing flow."
-    return [f"{sentence} A bias that the inserts share with it cancels in the ratios."]
+    return [f"{sentence} Where the inserts are off by the same factor, it cancels in the ratios."]
 
 
 def _literature(campaign: CampaignResult) -> list[str]:

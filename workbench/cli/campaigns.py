@@ -109,13 +109,13 @@ def _show(found: Any) -> None:
 
 
 def _central_point(found: Any) -> list[str]:
-    """A point in the middle of the rows, to try the model on."""
-    words = {}
-    for entry in (entry for fit in found.model.fits for entry in fit.inputs):
-        if entry.levels or entry.low < entry.high:
-            middle = entry.levels[0] if entry.levels else f"{float(f'{(entry.low + entry.high) / 2:.3g}'):g}"
-            words[entry.name] = f"{entry.name}={middle}"
-    return list(words.values())
+    """The inputs of the middle row, to try the model on."""
+    words = []
+    for name, values in found.results[0].problem.x.items():
+        middle = values[len(values) // 2]
+        if len(set(values)) > 1:
+            words.append(f"{name}={middle if isinstance(middle, str) else format(float(f'{middle:.3g}'), 'g')}")
+    return words
 
 
 COMMANDS = (campaign,)

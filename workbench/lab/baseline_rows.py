@@ -202,7 +202,11 @@ def baseline_from_rows(output: str, dataset: Dataset, measured: Measured, plain:
     offsets = measured.offsets(output)[rows & measured.tests_the_rig(output)]
     if len(offsets) and abs((offset := np.exp(np.log(offsets).mean())) - 1) > USUAL_OFFSET[output]:
         is_fourfold = output == "f_darcy" and abs(abs(np.log(offset)) - np.log(4)) < np.log(FARTHEST_OFFSET)
-        suspects = "the heat losses, the wall's thermocouples" if output == "Nu" else "the bore, the pressure taps"
+        suspects = (
+            "the heat losses, the wall's thermocouples"
+            if output == "Nu"
+            else "the bore, the taps, a gas's acceleration"
+        )
         warnings.append(
             f"The plain tube ({plain.label}) has {offset:.3g} times the standard correlation's {TITLES[output]}, "
             f"where a sound rig is within {USUAL_OFFSET[output]:.0%}. Check that it is the plain tube, and check "
