@@ -62,7 +62,16 @@ SHEETS = [
     (OPEN_AIR, "Caudal de aire,dp,T\nNm³/h,Pa,°C", "3600 * normal, dp, T"),
     (OPEN_AIR, "flow_slpm,dp_Pa,T_C", "6e4 * normal, dp, T"),
     (OPEN_AIR, "Standard temperature = 70 °F\nAir (scfm),dp (Pa),T (°C)", "2118.88 * normal * 294.26 / 273.15, dp, T"),
+    # Lengths, and other ways to the flow and the pressure drop
+    (WATER, "Pressure tap spacing = 1 m\nm (kg/s),dp (Pa),T (°C)", "m, dp / 1.5, T"),
+    (WATER, "L_dp = 1 m\nm (kg/s),dp (Pa),T (°C)", "m, dp / 1.5, T"),
+    (WATER, "Distance between taps = 1 m\nm (kg/s),dp (Pa),T (°C)", "m, dp / 1.5, T"),
+    (WATER, "m (kg/s),Pressure drop per metre (Pa/m),T (°C)", "m, dp / 1.5, T"),
+    (WATER, "Flow (UK gal/min),P1 (kg/cm2),P2 (kg/cm2),T (°C)", "lpm / 4.54609, 1 + dp / 98066.5, 1, T"),
+    (WATER, "Time for 10 litres (s),dp (Pa),T (°C)", "600 / lpm, dp, T"),
+    (WATER, "Tank area = 0.1 m2\nRise in tank level (cm),Time (s),dp (Pa),T (°C)", "10, 600 / lpm, dp, T"),
     # Heights
+    (WATER, "Mercury manometer\nQ (L/min),h1 (mm Hg),h2 (mm Hg),T (°C)", f"lpm, 50 + {MERCURY}, 50, T"),
     (WATER, "Q (L/min),h1 (mm),h2 (mm),T (°C)", "lpm, 300 + head, 300, T"),
     (WATER, "Q (L/min),h1 (cm H2O),h2 (cm H2O),T (°C)", "lpm, 30 + dp / 98.0665, 30, T"),
     (WATER, "Q (L/min),Upstream piezometer (cm),Downstream piezometer (cm),T (°C)", "lpm, 30 + head/10, 30, T"),
@@ -116,6 +125,7 @@ SHEETS = [
     (HEATED, "m (kg/s),Tinlet (°C),Toutlet (°C),Tsurface (°C),Troom (°C),P (W)", "m, Ti, To, Tw, 21, P"),
     (HEATED, "Dellenabstand (mm),Baffle distance (mm),Insert position (mm),m (kg/s),Tin (°C),Tout (°C),Tw (°C),P (W)",
      "20, 20, 20, m, Ti, To, Tw, P"),
+    (HEATED, "m (kg/s),Tin (°C),Tout (°C),Wall 1 (°C),Wall 2 (°C),Casing wall (°C),P (W)", "m, Ti, To, Tw, Tw, 26, P"),
     # Differences
     (HEATED, "m (kg/s),Tb (°F),Tw-Tb (°F),Q (W)", "m, 32 + 1.8*T, 1.8*excess, Q"),
     (HEATED, "m (kg/s),T (°C),Wall-to-fluid temperature difference (K),Q (W)", "m, T, excess, Q"),

@@ -61,7 +61,7 @@ SEA_SALT = 0.035
 _STEAM = re.compile(r"(?i)(superheated )?steam|(wasser)?dampf")
 _PHASE = re.compile(r"(?i)^(liquid|gaseous) | (liquid|gas|vapou?r)$")
 _SHARE = re.compile(r"(?i)(?<![\d.])(\d+(?:[.,]\d+)?) ?(?:wt\.? ?)?%|[-_: ]?(\d+(?:\.\d+)?)$|\[(0?\.\d+)\]")
-_BESIDE_A_SOLUTE = re.compile(r"(?i)\b(water|aqueous|solution|mixture|in|by|mass|weight|wt)\b")
+_BESIDE_A_SOLUTE = re.compile(r"(?i)\b(water|aqueous|solution|mixture|with|in|by|mass|weight|wt)\b")
 
 
 class Substance(NamedTuple):
@@ -99,6 +99,10 @@ def find_substance(name: str) -> Substance:
     if said := _PHASE.search(text):
         text, phase = _PHASE.sub("", text), "liquid" if "liquid" in said[0].lower() else "gas"
     key = _key(text)
+    if key in ("ethyleneglycol", "propyleneglycol") or re.search(r"(?i)glycol.*\d ?[/:] ?\d", text):
+        raise InputError(
+            f"Unknown fluid '{name}'. Give the glycol's percentage by mass, as in --fluid propylene-glycol-40."
+        )
     if key in _pure_fluids() and backend.upper() != "INCOMP":
         found = _pure_fluids()[key]
         return Substance("HEOS", found, phase or ("liquid" if found == "Water" else ""))

@@ -32,6 +32,8 @@ def _annulus(x: Readings) -> Duct | None:
 def _round(x: Readings) -> Duct | None:
     if "d" in x:
         d = x["d"]
+    elif "radius" in x:
+        d = 2 * x["radius"]
     elif x.has("d_outer", "wall_thickness"):
         d = x["d_outer"] - 2 * x["wall_thickness"]
     else:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..physics.friction import from_darcy
-from .pressures import drop_route, is_pressure_known, pressure_drop
+from .pressures import drop_route, is_pressure_known, pressure_drop, tap_distance
 from .readings import Log, Results, largest
 from .run import Run
 
@@ -20,7 +20,7 @@ def flow_results(run: Run) -> Results:
     if drop_route(x):
         density = run.tube.properties.density
         drop = pressure_drop(x, density) - (acceleration(run) if is_pressure_known(x) else 0)
-        f_darcy = 2 * density * run.diameter * drop / (x["L"] * mass_flux**2)
+        f_darcy = 2 * density * run.diameter * drop / (tap_distance(x) * mass_flux**2)
         results |= {"f_darcy": f_darcy, "f_fanning": from_darcy(f_darcy)}
     return results
 
@@ -33,7 +33,7 @@ def acceleration(run: Run) -> np.ndarray:
     expansion = pressure_drop(run.x, tube.properties.density) / tube.pressure / 2
     warming = np.zeros(run.x.rows)
     if tube.rise is not None and tube.T_mean is not None and run.heated_length is not None:
-        between_taps = np.minimum(run.x["L"] / run.heated_length, 1)
+        between_taps = np.minimum(tap_distance(run.x) / run.heated_length, 1)
         warming = np.nan_to_num(between_taps * tube.rise / tube.T_mean / 2)
     # Between the middle and each end, the gas's volume changes as an ideal gas's does.
     growth = (1 + warming) / (1 - expansion) - (1 - warming) / (1 + expansion)

@@ -9,17 +9,28 @@ from .run import POSITIONS, Run
 
 MAY_BE_NEGATIVE = (
     *("Q", "heat_flux", "heat_loss", "heat_received", "pressure", "p_in", "p_out", "head_in", "head_out"),
-    *("dT_fluid", "dT_wall", "dT_wall_inlet", *POSITIONS),
+    *("pressure_gradient", "dT_fluid", "dT_wall", "dT_wall_inlet", *POSITIONS),
 )
 OF_AN_INSERT = ("p", "e", "delta", "D")  # a plain tube's rows leave these empty, or put 0
 # These change nothing unless others are there too, and then a rig asks for them.
 NEVER_MISSED = (
     *("d_outer", "d_annulus", "wall_thickness", "k_wall", "wall_material", "L", "L_heated", "p_ambient"),
-    *("tube_side", "heating", "time", "ks", *OF_AN_INSERT),
+    *("L_taps", "tube_side", "heating", "time", "ks", *OF_AN_INSERT),
 )
 # Ratios to the plain tube. Inserts reach the last; a sheet that describes none should stay below the middle one.
 LIMITS = {"f_darcy": (0.6, 6.0, 40.0), "Nu": (0.5, 4.0, 12.0)}
 UNITS_TO_CHECK = {"f_darcy": "the pressure drop, the flow, d and L", "Nu": "the heat, the flow, L and the temperatures"}
+
+
+def warn_of_an_offset(x: Readings, log: Log) -> None:
+    """A row with no flow shows the zero of the pressure gauge."""
+    flow, drop = x.first("mass_flow", "volume_flow", "velocity"), x.first("dp", "head_loss")
+    if flow and drop and (is_offset := (x.values[flow] == 0) & (np.abs(x.values[drop]) > 0)).any():
+        log.warn(
+            f"In {log.listed(is_offset)} there is no flow, yet '{x.headers[drop]}' is not 0. If that is the "
+            "gauge's zero, "
+            "subtract it from the other rows: their friction includes it."
+        )
 
 
 def blank_impossible(x: Readings) -> dict[str, list[tuple[np.ndarray, str]]]:

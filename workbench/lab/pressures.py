@@ -8,6 +8,7 @@ from .readings import Log, MissingReadings, Readings, need, typical
 from .sheet_properties import DENSEST_GAS, WATER_AT_4_CELSIUS
 
 GRAVITY = 9.80665
+LENGTHS = ("L_taps", "L", "L_heated")  # the first that a sheet has is the distance between its taps
 LOWEST_UNMARKED_ABSOLUTE = 70e3  # Pa; a lower pressure that does not say which it is, is taken as gauge
 NEAR_ATMOSPHERE = 0.2
 # Densities near 20 °C, in kg/m3. Oils and spirits vary too much to be listed.
@@ -15,8 +16,8 @@ MANOMETER_LIQUIDS = {"mercury": 13_546.0, "water": 998.2, "ethanol": 789.3, "tet
 CONVENTIONAL_MERCURY = 13_595.1  # kg/m3, which defines mmHg
 
 
-def is_pressure_known(x: Readings, suffix: str = "") -> bool:
-    return x.first(*(name + suffix for name in ("pressure", "p_in", "p_out"))) is not None
+def is_pressure_known(x: Readings) -> bool:
+    return x.first("pressure", "p_in", "p_out", "p_ambient") is not None
 
 
 def _is_gauge(x: Readings, name: str) -> bool:
@@ -51,13 +52,21 @@ def mean_pressure(x: Readings, suffix: str = "") -> np.ndarray:
 
 
 def drop_route(x: Readings) -> str | None:
-    """The reading that gives the pressure drop: dp, p_in, head_loss or head_in."""
-    routes = (("dp",), ("p_in", "p_out"), ("head_loss",), ("head_in", "head_out"))
+    """The reading that gives the pressure drop: dp, p_in, head_loss, head_in or pressure_gradient."""
+    routes = (("dp",), ("p_in", "p_out"), ("head_loss",), ("head_in", "head_out"), ("pressure_gradient",))
     return next((names[0] for names in routes if x.has(*names)), None)
+
+
+def tap_distance(x: Readings) -> np.ndarray:
+    """Any length will do for a gradient."""
+    name = x.first(*LENGTHS)
+    return x[name] if name else np.ones(x.rows)
 
 
 def pressure_drop(x: Readings, density: np.ndarray) -> np.ndarray:
     route = drop_route(x)
+    if route == "pressure_gradient":
+        return np.abs(x["pressure_gradient"]) * tap_distance(x)
     if route in ("head_loss", "head_in"):
         return _manometer_weight(x, density) * _height(x)
     drop = x["dp"] if route == "dp" else _absolute(x, "p_in") - _absolute(x, "p_out")
@@ -129,6 +138,8 @@ def describe_pressures(x: Readings, density: np.ndarray, log: Log) -> None:
             log.warn(f"{text}, which sets the gas's density. Say which it is by its unit, as in barg or bara.")
         elif is_gas or name == "pressure":
             log.note(f"{text}. The fluid is at about {mean / 1e3:.4g} kPa absolute.")
+    if route and route != "pressure_gradient" and x.first(*LENGTHS) == "L_heated":
+        log.warn("The pressure taps were taken to span the heated length. If they do not, give their distance as L.")
     if route in ("head_loss", "head_in"):
         _describe_manometer(x, route, density, log)
     elif route and _is_height_of_mercury(x, route) and not (is_gas or _has_manometer_liquid(x)):

@@ -14,8 +14,8 @@ from . import output
 from .duct import describe_duct, duct_needs
 from .friction import describe_acceleration, flow_results
 from .heat_balance import HEAT_SOURCES, balance_results, choose_heat
-from .plausibility import blank_impossible, check_against_a_plain_tube, warn_of_unused
-from .pressures import describe_pressures, drop_route
+from .plausibility import blank_impossible, check_against_a_plain_tube, warn_of_an_offset, warn_of_unused
+from .pressures import LENGTHS, describe_pressures, drop_route
 from .readings import Log, Need, Readings, Results, largest, need, refuse_if_missing
 from .rigs import Choice, Rig, choose_rig
 from .run import Run
@@ -64,9 +64,7 @@ def reduce_readings(dataset: Dataset, choices: Choices) -> Reduction:
     _check_choices(choices)
     log, x = Log(dataset.rows), Readings(dataset)
     _apply_choices(x, choices, log)
-    if drop_route(x) and "L" not in x and "L_heated" in x:
-        x.set("L", x["L_heated"], x.headers["L_heated"])
-        log.warn("The pressure taps were taken to span the heated length. If they do not, give their distance as L.")
+    warn_of_an_offset(x, log)
     faults = blank_impossible(x)
     choice = choose_rig(x, choices.rig)
     rig, reason = choice.rig, f"The sheet was reduced as {choice.rig.title}, because {choice.reason}."
@@ -154,15 +152,15 @@ def _needs(x: Readings, rig: Rig, wilson: bool) -> list[Need]:
     needs = rig.needs(x) + flow_needs(x)
     if drop_route(x) or wilson:
         needs = duct_needs(x) + needs
-    if (drop_route(x) and "L" not in x) or (wilson and not x.first("L", "L_heated", "heated_area")):
+    lacks_taps = drop_route(x) not in (None, "pressure_gradient") and not x.first(*LENGTHS)
+    if lacks_taps or (wilson and not x.first("L", "L_heated", "heated_area")):
         needs.append(need("the length, L", "L"))
     return needs
 
 
 def _unused_hint(dataset: Dataset) -> str:
-    unused = [
-        column.key for column in dataset.columns if not (column.is_used or column.is_constant) and column.decision.unit
-    ]
+    columns = [column for column in dataset.columns if not (column.is_used or column.is_constant)]
+    unused = [column.key for column in columns if column.decision.unit or column.key.endswith((")", "]"))]
     return f" These columns were not recognised: {', '.join(unused)}." if unused else ""
 
 

@@ -24,7 +24,7 @@ def has_rise(x: Readings) -> bool:
 
 
 def flow_needs(x: Readings) -> list[Need]:
-    is_timed = x.first("collected_volume", "collected_mass") and "time" in x
+    is_timed = (x.first("collected_volume", "collected_mass") or x.has("tank_area", "tank_rise")) and "time" in x
     if is_timed or x.first("mass_flow", "volume_flow", "velocity", "mass_flux"):
         return []
     return [need("the flow: mass_flow, volume_flow or velocity", "mass_flow", "volume_flow", "velocity")]
@@ -124,6 +124,8 @@ class Stream:
             flows["mass_flux"] = x["mass_flux"] * self.duct.area
         if not self.suffix and x.has("time", "collected_volume"):
             flows["collected_volume"] = x["collected_volume"] * properties.density / x["time"]
+        if not self.suffix and x.has("time", "tank_area", "tank_rise"):
+            flows["tank_rise"] = x["tank_area"] * x["tank_rise"] * properties.density / x["time"]
         if not self.suffix and x.has("time", "collected_mass"):
             flows["collected_mass"] = x["collected_mass"] / x["time"]
         return flows

@@ -40,7 +40,7 @@ def _conductivity_of(material: str) -> float:
 
 
 def _has_thickness(x: Readings) -> bool:
-    return "wall_thickness" in x or x.has("d", "d_outer")
+    return "wall_thickness" in x or ("d_outer" in x and x.first("d", "radius") is not None)
 
 
 def is_corrected(x: Readings) -> bool:

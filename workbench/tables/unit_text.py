@@ -62,6 +62,8 @@ _OTHER_SPELLINGS = {
     "(L/h)": "lph",
     "(L/s)": "lps",
     "(gal/min)": "gpm",
+    "imperial_gallon": "igal",
+    "(imperial_gallon/min)": "igpm",
     "(gal/h)": "gph",
     "(ft**3/min)": "cfm scfm acfm",
     "(ft**3/h)": "cfh scfh",
@@ -129,6 +131,8 @@ def pint_spelling(text: str) -> str | None:
         return None
     text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("μ", "u").replace("**", "^")
     text = re.sub(r"(?i)(°|deg\.?|degrees?) ?([CFСR])\b", lambda match: f"°{match[2].upper()}", text)
+    text = re.sub(r"(?i)^(?:UK|imp\.?|imperial) ?g(al|pm)", r"ig\1", text.removeprefix("US "))
+    text = re.sub(r"(?i)^kg/cm\^?2$", "kgf/cm2", text)  # as pressure gauges are marked
     text = _NORMAL_OR_STANDARD.sub("", _GAUGE_OR_ABSOLUTE.sub(r"\1", text))
     text = re.sub(r"(?i)\b(w)\.([cg])\.?", r"\1\2", text)
     text = _LIQUID_COLUMN.sub(lambda match: _column_of(match[1], match[2]), text)

@@ -33,6 +33,7 @@ def name_readings(sheet: Sheet, tube_side: str) -> dict[Field, Heading]:
     for heading in headings:
         _name_by_rule(heading)
     _settle_diameters(sheet, headings)
+    _settle_lengths(headings)
     _drop_further_taps(headings)
     _drop_the_steam(headings)
     if streams := name_temperatures(sheet, headings):
@@ -63,7 +64,7 @@ def _name_by_rule(heading: Heading) -> None:
         heading.dimension == "m"
         and field.meaning.match >= Match.WHOLE
         and heading.reading != "d"
-        and not heading.has("head")
+        and not heading.has("head", "tap")
     ):
         return  # the glossary is sure of it, as of a pitch or a wire's diameter
     elif heading.reading == "dp" and field.meaning.match >= Match.QUALIFIED and not heading.has("head"):
@@ -99,6 +100,14 @@ def _settle_diameters(sheet: Sheet, headings: list[Heading]) -> None:
         )
         if not is_jacket and found["d"].has("inner") and not found["d"].has("tube", "inner_pipe"):
             found["d"].reading, found["d_outer"].reading = "d_core", "d_annulus"
+
+
+def _settle_lengths(headings: list[Heading]) -> None:
+    """The taps' distance is L itself, unless the sheet has another length that could be the tube's."""
+    if not any(heading.reading == "L" and not heading.is_defined for heading in headings):
+        for heading in headings:
+            if heading.reading == "L_taps" and heading.field.split.stem != "L_taps":
+                heading.reading = "L"
 
 
 def _drop_further_taps(headings: list[Heading]) -> None:

@@ -17,6 +17,7 @@ BATH_LIQUIDS = ("water", "oil", "glycol")
 MANOMETER_LIQUIDS = ("mercury", "oil", "kerosene", "ethanol")
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _LIST = re.compile(rf"(?<![\w.,]){_NUMBER}(?:(?: ?[cm]?m)?(?:[,;]? | and |,(?=\d+\.)){_NUMBER})+(?![\w.]*=)")
+_VOLUME = re.compile(rf"(?i){_NUMBER} ?(litres?|liters?|ml|l|cc)\b")  # as in "Time for 10 litres"
 _LENGTH_UNIT = re.compile(r"(?<![^\W\d])(?:mm|cm|m|ft|inch)\b|(?<=[(\[])in(?=[)\]])")
 _POSITIONS = {
     "x_d": re.compile(rf"(?i)\b[xz] ?/ ?dh? ?[=:]? ?{_NUMBER}()"),
@@ -49,9 +50,13 @@ def from_remarks(
         found["arrangement"] = _constant(sheet, "arrangement", arrangements.pop(), "the title")
     if not any(readings[name].cues & {"column", "defined"} for name in _POSITIONS.keys() & readings):
         found |= _wall_position(sheet) or _listed_positions(sheet)
+    if "time" in readings and "collected_volume" not in readings and (timed := _VOLUME.search(readings["time"].column)):
+        volume = convert(float(timed[1].replace(",", ".")), timed[2].lower().rstrip("s"), "m3", "the volume")
+        found["collected_volume"] = _constant(sheet, "collected_volume", volume, readings["time"].column)
     manometers = [cues for cues in map(cues_of, sheet.table.remarks) if "manometer" in cues]
     liquids = [liquid for liquid in MANOMETER_LIQUIDS if any(liquid in cues for cues in manometers)]
-    if liquids and readings.keys() & {"head_loss", "head_in"} and not any("manometer" in name for name in readings):
+    has_heights = any(name.startswith("head") or "mercury" in entry.cues for name, entry in readings.items())
+    if liquids and has_heights and not any("manometer" in name for name in readings):
         found["manometer_fluid"] = _constant(sheet, "manometer_fluid", liquids[0], "the title")
     return found
 

@@ -30,6 +30,10 @@ INSTEAD_OF = {
     "head_in": ("dp", "head_loss"),
     "head_out": ("dp", "head_loss"),
     "Dh": ("d",),
+    "radius": ("d",),
+    "pressure_gradient": ("dp", "p_out", "head_loss"),
+    "tank_rise": (*FLOWS, "collected_volume"),
+    "tank_area": (*FLOWS, "collected_volume"),
     "width": ("d",),
     "height": ("d",),
     "specific_gravity": ("density",),
@@ -90,7 +94,8 @@ def _is_of_use(sheet: Sheet, name: str, present: set[str], readings: Mapping[str
     if name in ONLY_FOR_A_WALL:
         return has_wall or has_annulus or (name == "L_heated" and "L" not in readings)
     if name == "time":
-        return "collected_volume" in readings or "collected_mass" in readings
+        is_collected = "collected_volume" in readings or "collected_mass" in readings
+        return is_collected or (readings.keys().isdisjoint(FLOWS) and bool(sheet.of_quantity(["time"])))
     if name in ONLY_TOGETHER:
         return ONLY_TOGETHER[name] in present
     if name == "dT_fluid":
@@ -231,6 +236,13 @@ def _check_thermocouples(sheet: Sheet, name: str, fields: list[Field], gauges: n
     if (is_short := (counts > 0) & (counts < counts.max())).any():
         rows = list_rows(sheet.table.row_numbers[is_short])
         sheet.warn(f"In {rows}, {name} is the mean of fewer thermocouples, which shifts it if they differ.")
+    numbered = [field for field in fields if any(word.isdigit() for word in words_of(field.split.stem))]
+    for field in fields if len(numbered) > 1 and fields[0].meaning.match < Match.DEFINED else ():
+        if field not in numbered:
+            sheet.warn(
+                f"'{field.header}' is in the mean with the wall's numbered thermocouples. If it is not on the tube, "
+                "leave it out with --ignore."
+            )
     for position, field in enumerate(fields if len(fields) >= FEWEST_TO_SPOT_A_STRAY else ()):
         others = np.delete(gauges, position, axis=0)
         low, high = others.min(axis=0), others.max(axis=0)
@@ -276,6 +288,13 @@ def _may_matter(heading: Heading, readings: Mapping[str, Variable]) -> bool:
         return False
     if name in ("k_wall", "L_heated"):  # without a wall's temperature they change nothing
         return False
+    if heading.has("concentration"):  # CoolProp would give the pure fluid, or the one that is named
+        return not {"viscosity", "kinematic_viscosity"} & readings.keys()
+    is_a_length = (
+        heading.dimension == "m" and heading.has("length") and not heading.has("inlet", "outlet", "tape", "coil")
+    )
+    if is_a_length and field.is_constant and not name and "pitch" not in field.header.casefold():
+        return True
     is_a_position = heading.has("position") or (heading.has("distance") and heading.has("along", "inlet", "sensor"))
     if is_a_position and field.unit and (name == "x" or not field.is_constant):
         return "T_wall" in readings
