@@ -158,6 +158,7 @@ def test_a_labelled_rig_is_reported_as_an_offset(inputs):
     (offset,) = result.label_offsets
     assert (offset["column"], offset["label"], offset["reference"]) == ("lab", "South", "North")
     assert 1.04 < offset["low"] < 1.08 < offset["high"] < 1.12 and "lab South" in str(result.notes)
+    assert ("--inputs Re,p_d,lab" in str(result.warnings)) == ("lab" not in inputs)
 
 
 def test_a_score_says_what_it_does_not_cover():

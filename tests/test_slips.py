@@ -56,6 +56,20 @@ def test_several_slips_do_not_hide_each_other():
     assert {slip["row"]: slip["column"] for slip in fit(rows).outliers} == {3: "Nu", 23: "Re", 50: None}
 
 
+@pytest.mark.parametrize("slipped", [[7, 23], [21, 22, 23]], ids=["two tubes", "a dragged cell"])
+def test_like_slips_do_not_vouch_for_each_other(slipped):
+    rows = power_law_rows()
+    rows.loc[slipped, "Re"] *= 10
+    found = {slip["row"]: (slip["column"], slip["set_aside"]) for slip in fit(rows).outliers}
+    assert found == dict.fromkeys(slipped, ("Re", True))
+
+
+def test_a_row_that_was_measured_in_a_gap_is_kept():
+    rows = pd.read_csv(RIGS / "gap.csv")
+    rows = pd.concat([rows, rows.head(1).assign(Re=3500, f_darcy=0.12)], ignore_index=True)
+    assert len(fit(rows, "f_darcy").problem.sample) == len(rows)
+
+
 def test_a_slip_in_a_second_flow_input_is_found_though_the_curve_is_smooth():
     rows = power_law_rows().assign(Pr=np.random.default_rng(0).uniform(3, 7, 48))
     rows["Nu"] *= rows["Pr"] ** 0.4

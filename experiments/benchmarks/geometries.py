@@ -24,6 +24,8 @@ from xgboost import XGBRegressor
 import workbench
 from workbench.data.catalogue import DATASETS
 
+FAMILY = "The family's correlation"
+
 
 class Case(NamedTuple):
     title: str
@@ -90,18 +92,18 @@ PEERS: dict[str, Callable[..., Any]] = {
 def score(case: Case) -> list[str]:
     data, target, y = case.data, case.target, case.data[case.target]
     logs = pd.get_dummies(data[case.inputs].apply(lambda c: np.log(c) if c.dtype.kind in "fi" else c), dtype=float)
-    found = pd.DataFrame(np.nan, data.index, ["fit", "low", "high", "Published", *PEERS])
+    found = pd.DataFrame(np.nan, data.index, ["fit", "low", "high", FAMILY, *PEERS])
     seconds = []
     for name in data[case.group].unique():
         out = data[case.group] == name
         options = {"inputs": case.inputs, "group": case.group, **case.options}
-        began = time.perf_counter()
+        began = time.process_time()
         result = workbench.fit(data[~out], target, **options)
-        seconds.append(time.perf_counter() - began)
+        seconds.append(time.process_time() - began)
         answer = workbench.predict(result, data.loc[out, case.inputs])
         found.loc[out, ["fit", "low", "high"]] = answer[[target, f"{target}_low", f"{target}_high"]].to_numpy()
         if "published" in result.outcomes:
-            found.loc[out, "Published"] = workbench.predict(result.candidate("published"), data.loc[out, case.inputs])[
+            found.loc[out, FAMILY] = workbench.predict(result.candidate("published"), data.loc[out, case.inputs])[
                 target
             ]
         for peer, build in PEERS.items():
@@ -109,7 +111,7 @@ def score(case: Case) -> list[str]:
             found.loc[out, peer] = np.exp(model.predict(logs[out]).astype(float))
     errors = 100 * (found.div(y, axis=0) - 1).abs().mean()
     return [
-        *("–" if np.isnan(errors[name]) else f"{errors[name]:.2f}" for name in ("fit", "Published", *PEERS)),
+        *("–" if np.isnan(errors[name]) else f"{errors[name]:.2f}" for name in ("fit", FAMILY, *PEERS)),
         f"{y.between(found['low'], found['high']).mean():.0%}",
         f"{((found['high'] - found['low']) / 2 / found['fit']).mean():.1%}",
         f"{np.mean(seconds):.0f}",
@@ -117,7 +119,7 @@ def score(case: Case) -> list[str]:
 
 
 def main(folder: Path) -> None:
-    headers = ["Data", "`fit`", "Published", *PEERS, "Coverage", "Half-width", "Seconds a fit"]
+    headers = ["Data", "`fit`", FAMILY, *PEERS, "Coverage", "Half-width", "CPU seconds a fit"]
     print(f"| {' | '.join(headers)} |\n|{'---|' * len(headers)}")
     for case in cases(folder):
         print(f"| {case.title} | {' | '.join(score(case))} |", flush=True)

@@ -36,11 +36,7 @@ TARGETS = {
     "jets": ("Nu_Nu1",),
 }
 RESULTS = {target for targets in TARGETS.values() for target in targets}
-FITS: dict[str, dict[str, Any]] = {
-    "`fit`": {},
-    "`symbolic`": {"models": "symbolic"},
-    "`symbolic`, `--cv none`": {"models": "symbolic", "cv": "none"},
-}
+FITS = ("Predictor", "Correlation")  # of one default fit
 
 
 class Task(NamedTuple):
@@ -92,19 +88,21 @@ def score(task: Task) -> pd.Series:
     predicted = pd.DataFrame(np.nan, rows.index, [*FITS, *PEERS])
     covered, seconds = 0, 0.0
     for out in task.folds():
-        for label, options in FITS.items():
-            began = time.perf_counter()
-            result = workbench.fit(rows[~out], target, inputs=task.inputs, group=task.group, **options)
-            answer = workbench.predict(result, rows.loc[out, task.inputs])
-            predicted.loc[out, label] = answer[target]
-            if not options:
-                seconds += (time.perf_counter() - began) / FOLDS
-                covered += y[out].between(answer[f"{target}_low"], answer[f"{target}_high"]).sum()
+        began = time.process_time()
+        result = workbench.fit(rows[~out], target, inputs=task.inputs, group=task.group)
+        seconds += (time.process_time() - began) / FOLDS
+        asked = rows.loc[out, task.inputs]
+        answer = workbench.predict(result, asked)
+        covered += y[out].between(answer[f"{target}_low"], answer[f"{target}_high"]).sum()
+        predicted.loc[out, "Predictor"] = answer[target]
+        predicted.loc[out, "Correlation"] = workbench.predict(result.candidate(result.short_formula.name), asked)[
+            target
+        ]
         for label, build in PEERS.items():
             model = build(logs.shape[1]).fit(logs[~out], np.log(y[~out]))
             predicted.loc[out, label] = np.exp(model.predict(logs[out]).astype(float))
     errors = 100 * (predicted.div(y, axis=0) - 1).abs().mean()
-    return pd.concat([errors, pd.Series({"Coverage, %": 100 * covered / len(rows), "Seconds a fit": seconds})])
+    return pd.concat([errors, pd.Series({"Coverage, %": 100 * covered / len(rows), "CPU seconds a fit": seconds})])
 
 
 def main(folder: Path) -> None:

@@ -32,6 +32,8 @@ def show_leaderboard(result: "FitResult") -> None:
         ),
     )
     say(f"Chosen: {result.best}" + (f", {result.target} = {result.formula}" if result.formula else ""))
+    if result.winner.fitted.uses_prior and (family := result.winner.fitted.family) and result.formula:
+        say(f"Here, published stands for the {family.name} family's correlation.")
     if (short := result.best_formula) and short["formula"]:
         if short["model"] != result.best:
             say(f"Best formula: {short['model']}, {result.target} = {short['formula']}")
@@ -70,8 +72,8 @@ def show_details(result: "FitResult") -> None:
         _constants(result.parameters or (summary["best_formula"] or {}).get("parameters", {}))
     if (scatter := summary["scatter"]) and scatter["between"] is not None:
         say(
-            f"Scatter about {scatter['model']}: {scatter['between']:.2g}% between geometries, "
-            f"and {scatter['within']:.2g}% within one."
+            f"The rows scatter by {scatter['between']:.2g}% between geometries, and {scatter['within']:.2g}% within "
+            f"one (measured about the fitted formula {scatter['model']})."
         )
     if 1 < len(correlations := summary["correlations"] or {}) <= 8:
         say()

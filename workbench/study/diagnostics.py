@@ -31,6 +31,7 @@ def diagnose(result: FitResult) -> None:
         *problem.warnings,
         *_slip_warnings(result),
         *_factor_of_four(result),
+        *_bias_warnings(result),
         *result.warnings,
         *_model_warnings(result),
         *_prior_warnings(result),
@@ -52,6 +53,8 @@ def _slip_warnings(result: FitResult) -> list[str]:
         text += f"{' in its first row' * first['whole_geometry']}, where the others give {first['predicted']:.4g}."
         if first["column"]:
             text += f" {first['column']} = {first['typed']:.6g} may be mistyped: {first['likely']:.6g} would fit."
+        elif result.target in FRICTION_OUTPUTS and _is_about_four(first["value"] / first["predicted"]):
+            text += " That is about a factor of 4, as between Darcy's and Fanning's friction factors."
         rows = f"Its {len(slips)} rows were" if first["whole_geometry"] else "The row was"
         if first["set_aside"]:
             text += f" {rows} set aside, and not fitted or scored. Correct the sheet, or give --keep-all."
@@ -212,12 +215,28 @@ def _offset_note(offset: dict[str, Any], is_cfd: bool) -> str:
     )
 
 
+def _is_about_four(ratio: float) -> bool:
+    return ratio > 0 and FACTOR_OF_FOUR[0] < max(ratio, 1 / ratio) < FACTOR_OF_FOUR[1]
+
+
+def _bias_warnings(result: FitResult) -> list[str]:
+    warnings = []
+    for offset in result.label_offsets:
+        name, unbiased = offset["column"], float(offset["kind"] == "factor")
+        if name not in result.problem.x and offset["low"] is not None and not offset["low"] < unbiased < offset["high"]:
+            warnings.append(
+                f"The rows differ by {name}, as the notes say. The model mixes them, which can bend its exponents. "
+                f"To separate them, give --inputs {','.join([*result.problem.x, name])}."
+            )
+    return warnings
+
+
 def _factor_of_four(result: FitResult) -> list[str]:
     sample = result.problem.sample
     if sample.family is None or not has_prior(sample) or sample.target not in FRICTION_OUTPUTS[:2]:
         return []
     ratio = float(np.nanmedian(sample.y / evaluate(family_prior(sample, False), sample)))
-    if not FACTOR_OF_FOUR[0] < max(ratio, 1 / ratio) < FACTOR_OF_FOUR[1]:
+    if not _is_about_four(ratio):
         return []
     return [
         f"{sample.target} is {ratio:.2g} times the {sample.family.name} correlation, about a factor of 4. "

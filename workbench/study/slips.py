@@ -8,7 +8,7 @@ import numpy as np
 
 from ..models.gaussian.conditional import Conditional
 from ..models.sample import Sample
-from .ground import lone_rows
+from .ground import Ground, lone_rows
 from .problem import Problem
 
 SMALLEST_SLIP, SMALLEST_SLIP_OF_A_GEOMETRY = np.log(1.15), np.log(2)
@@ -16,6 +16,7 @@ DEVIATIONS = 6.0  # for a slip that no cell explains
 FEW_ROWS, FEW_GEOMETRIES = 20, 6  # so few know their own scatter poorly, and a deviation counts double
 # How much more probable a corrected cell must be than the typed one, to name it and to set its rows aside.
 LOG_ODDS_TO_NAME, LOG_ODDS = np.log(20), np.log(1000)
+STRAY = 3.0  # the ratio in an input by which a few rows lie beyond all the others
 ERROR_LEFT = 0.25  # the share of the error that a corrected cell may leave
 FEWEST_ROWS, FEWEST_GEOMETRIES, GEOMETRIES_TRIED = 8, 4, 6
 MOST_SLIPS = 0.1  # as a share of the rows: more are no slips, but the nature of the data
@@ -23,12 +24,13 @@ ROWS_AT_ONCE, MOST_ROWS = 400, 6000
 
 
 class Slip(NamedTuple):
-    positions: np.ndarray  # of one row, or of all the rows of a geometry
+    positions: np.ndarray  # of one row, of a few that share a slip, or of all the rows of a geometry
     predicted: np.ndarray  # from the other rows
     column: str | None = None
     factor: float = 1.0  # that would correct the column
     may_be_real: bool = False
     log_odds: float = 0.0  # of the correction
+    is_a_geometry: bool = False
 
 
 def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
@@ -54,7 +56,8 @@ def _slips(sample: Sample, positions: np.ndarray) -> Iterator[Slip]:
         slip = _worst_slip(sample.take(positions)) if len(positions) >= FEWEST_ROWS else None
         if slip is None:
             return
-        yield slip._replace(positions=positions[slip.positions])
+        is_a_geometry = len(slip.positions) > 1 and _is_whole(sample.take(positions), slip.positions)
+        yield slip._replace(positions=positions[slip.positions], is_a_geometry=is_a_geometry)
         positions = np.delete(positions, slip.positions)
 
 
@@ -73,8 +76,46 @@ def _worst_slip(sample: Sample) -> Slip | None:
         tubes = [np.flatnonzero(curves == curve) for curve in range(curves.max() + 1)]
         offsets = np.abs([quick.left_out_together(rows).mean() for rows in tubes])
         suspects += [tubes[i] for i in np.argsort(-offsets)[:GEOMETRIES_TRIED] if offsets[i] > SMALLEST_SLIP]
-    slips = filter(None, (_judged(sample, rows) for rows in suspects))
-    return max(slips, key=lambda slip: slip.log_odds, default=None)
+    slips = [*(_judged(sample, rows) for rows in suspects), *_slipped_strays(sample)]
+    return max(filter(None, slips), key=lambda slip: slip.log_odds, default=None)
+
+
+def _slipped_strays(sample: Sample) -> Iterator[Slip]:
+    """Like slips vouch for each other, so the few rows that lie far beyond the rest are left out together."""
+    for name, positions in _strays(sample):
+        suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+        model = Conditional(others, tuned=True)
+        typed = model.check(suspect)
+        for column, factor, corrected in _corrections(suspect, others):
+            check = model.check(corrected)
+            odds = check.log_probability - typed.log_probability
+            if (
+                column == name
+                and odds > 0
+                and check.largest_error < max(ERROR_LEFT * typed.largest_error, SMALLEST_SLIP / 2)
+            ):
+                # To lie so far out is a sign in itself, and enough to name them.
+                odds += LOG_ODDS_TO_NAME
+                is_slight = abs(typed.error) < SMALLEST_SLIP
+                yield Slip(positions, typed.predicted, column, factor, odds < LOG_ODDS or is_slight, odds)
+
+
+def _strays(sample: Sample) -> Iterator[tuple[str, np.ndarray]]:
+    """Each input in which a few rows, or one geometry of several, are cut off from the others, and those rows."""
+    for entry in (entry for entry in sample.inputs if entry.offset == 0):
+        values = sample.columns[entry.name]
+        distinct = np.unique(values)
+        for edge in distinct[:-1][distinct[1:] > STRAY * distinct[:-1]]:
+            rows = min(np.flatnonzero(values > edge), np.flatnonzero(values <= edge), key=len)
+            is_one_of_several = _is_whole(sample, rows) and len(np.unique(sample.groups)) >= FEWEST_GEOMETRIES
+            if len(rows) <= MOST_SLIPS * len(sample) or is_one_of_several:
+                yield entry.name, rows
+
+
+def _is_whole(sample: Sample, positions: np.ndarray) -> bool:
+    """Whether these are the rows of one geometry, and all that it has."""
+    codes = sample.groups if (curves := sample.curves()) is None else curves
+    return not sample.is_one_geometry and np.array_equal(np.flatnonzero(codes == codes[positions[0]]), positions)
 
 
 def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
@@ -115,8 +156,12 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
     is_on_a_step = len(before) and len(after) and before[0, 1] * after[0, 1] < 0
     if follows_its_curve or is_on_a_step or abs(typed.error) < max(DEVIATIONS * typed.deviation, smallest):
         return None
-    # A tube that is unlike the others may be the best one, and a curve's lowest flow its only laminar one.
-    return Slip(positions, typed.predicted, may_be_real=not is_row or (len(after) > 0 and not len(before)))
+    # An unlike tube may be the best one, a curve's lowest flow its only laminar one, and a gap may hold anything.
+    is_lowest = len(after) > 0 and not len(before)
+    is_in_a_gap = any(
+        gap["low"] < suspect.columns[gap["input"]][0] < gap["high"] for gap in Ground(others, others).gaps
+    )
+    return Slip(positions, typed.predicted, may_be_real=not is_row or is_lowest or is_in_a_gap)
 
 
 def _neighbours(row: Sample, others: Sample) -> tuple[np.ndarray, np.ndarray]:
@@ -162,7 +207,7 @@ def _described(slip: Slip, problem: Problem, set_aside: bool) -> list[dict[str, 
             "value": float(sample.y[position]),
             "predicted": float(predicted),
             "geometry": str(problem.geometries.labels[position]),
-            "whole_geometry": len(slip.positions) > 1,
+            "whole_geometry": slip.is_a_geometry,
             "set_aside": set_aside,
             "column": slip.column,
             "typed": float(cells[slip.column][position]) if slip.column else None,
