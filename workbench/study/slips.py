@@ -47,6 +47,8 @@ def without_slips(problem: Problem) -> tuple[Problem, list[dict[str, Any]]]:
             set_aside = not (problem.spec.keep_all or slip.may_be_real)
             keep[slip.positions] = not set_aside
             described += _described(slip, problem, set_aside)
+    if parts > 1:  # each part has found its own share of a suspect geometry
+        described.sort(key=lambda found: (found["geometry"], found["row"]))
     return (problem if keep.all() else problem.without(~keep)), described
 
 
@@ -80,24 +82,25 @@ def _worst_slip(sample: Sample) -> Slip | None:
     return max(filter(None, slips), key=lambda slip: slip.log_odds, default=None)
 
 
+def _split(sample: Sample, positions: np.ndarray) -> tuple[Sample, Sample]:
+    return sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+
+
 def _slipped_strays(sample: Sample) -> Iterator[Slip]:
     """Like slips vouch for each other, so the few rows that lie far beyond the rest are left out together."""
     for name, positions in _strays(sample):
-        suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+        suspect, others = _split(sample, positions)
         model = Conditional(others, tuned=True)
         typed = model.check(suspect)
         for column, factor, corrected in _corrections(suspect, others):
             check = model.check(corrected)
             odds = check.log_probability - typed.log_probability
-            if (
-                column == name
-                and odds > 0
-                and check.largest_error < max(ERROR_LEFT * typed.largest_error, SMALLEST_SLIP / 2)
-            ):
+            fits = check.largest_error < max(ERROR_LEFT * typed.largest_error, SMALLEST_SLIP / 2)
+            if column == name and odds > 0 and fits:
                 # To lie so far out is a sign in itself, and enough to name them.
                 odds += LOG_ODDS_TO_NAME
-                is_slight = abs(typed.error) < SMALLEST_SLIP
-                yield Slip(positions, typed.predicted, column, factor, odds < LOG_ODDS or is_slight, odds)
+                is_unsure = odds < LOG_ODDS or abs(typed.error) < SMALLEST_SLIP
+                yield Slip(positions, typed.predicted, column, factor, may_be_real=is_unsure, log_odds=odds)
 
 
 def _strays(sample: Sample) -> Iterator[tuple[str, np.ndarray]]:
@@ -120,7 +123,7 @@ def _is_whole(sample: Sample, positions: np.ndarray) -> bool:
 
 def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
     """A row whose geometry stands alone, and that a factor of ten would put on another geometry's curve."""
-    suspect, others = sample.take(np.array([position])), sample.take(np.arange(len(sample)) != position)
+    suspect, others = _split(sample, np.array([position]))
     for column, factor, corrected in _corrections(suspect, others):
         if len(others) not in lone_rows(others.joined(corrected)):
             model = Conditional(others, tuned=True)
@@ -131,7 +134,8 @@ def _mistyped_dimension(sample: Sample, position: int) -> Slip | None:
 
 
 def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
-    suspect, others = sample.take(positions), sample.take(np.delete(np.arange(len(sample)), positions))
+    """The slip, if the other rows contradict this row or geometry, with the correction that fits them best."""
+    suspect, others = _split(sample, positions)
     is_row = len(positions) == 1
     before, after = _neighbours(suspect, others) if is_row else (np.empty((0, 2)),) * 2
     follows_its_curve = _leads_to_it(before) or _leads_to_it(after)
@@ -158,9 +162,8 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
         return None
     # An unlike tube may be the best one, a curve's lowest flow its only laminar one, and a gap may hold anything.
     is_lowest = len(after) > 0 and not len(before)
-    is_in_a_gap = any(
-        gap["low"] < suspect.columns[gap["input"]][0] < gap["high"] for gap in Ground(others, others).gaps
-    )
+    gaps = Ground(others, others).gaps
+    is_in_a_gap = any(gap["low"] < suspect.columns[gap["input"]][0] < gap["high"] for gap in gaps)
     return Slip(positions, typed.predicted, may_be_real=not is_row or is_lowest or is_in_a_gap)
 
 
@@ -191,11 +194,12 @@ def _corrections(suspect: Sample, others: Sample) -> Iterator[tuple[str, float, 
         sizes = np.abs(usual[name])
         for factor in (0.1, 10.0, 0.01, 100.0, 0.001, 1000.0):
             values = typed[name] * factor
-            if sizes.min() / 2 <= np.abs(values).min() and np.abs(values).max() <= 2 * sizes.max():
-                changes: Any = (
-                    {"y": values} if name == suspect.target else {"columns": {**suspect.columns, name: values}}
-                )
-                yield name, factor, replace(suspect, **changes)
+            if np.abs(values).min() < sizes.min() / 2 or np.abs(values).max() > 2 * sizes.max():
+                continue
+            if name == suspect.target:
+                yield name, factor, replace(suspect, y=values)
+            else:
+                yield name, factor, replace(suspect, columns={**suspect.columns, name: values})
 
 
 def _described(slip: Slip, problem: Problem, set_aside: bool) -> list[dict[str, Any]]:
