@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+import zipfile
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -89,6 +90,17 @@ def execute(*words, cwd=None, **variables):
         list(map(str, words)), cwd=cwd, env=clean_environment(**variables), capture_output=True, encoding="utf-8"
     )
     return Finished(done.returncode, done.stdout, done.stderr)
+
+
+@pytest.fixture(scope="session")
+def after_run(tmp_path_factory):
+    """A folder in which `workbench run` has run, from the built wheel. Its tests are the group "installed"."""
+    site, folder = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("empty")
+    assert execute(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site, cwd=ROOT).status == 0
+    zipfile.ZipFile(next(site.glob("*.whl"))).extractall(site)
+    where = "import workbench.data.catalogue as c; print(c.DATASETS)"
+    assert execute(sys.executable, "-c", where, cwd=folder, PYTHONPATH=str(site)).out.startswith(str(site))
+    return folder, execute(sys.executable, "-m", "workbench", "run", "--json", cwd=folder, PYTHONPATH=str(site)).json
 
 
 def curated(name):

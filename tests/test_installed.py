@@ -9,7 +9,6 @@ import shutil
 import sys
 import sysconfig
 import venv
-import zipfile
 from pathlib import Path
 
 import numpy as np
@@ -38,17 +37,6 @@ def documented(page, language):
 def commands(page):
     lines = (line for block in documented(page, "sh") for line in block.replace("\\\n", " ").splitlines())
     return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("workbench ")]
-
-
-@pytest.fixture(scope="module")
-def after_run(tmp_path_factory):
-    """A folder in which `workbench run` has run, from the project's built wheel."""
-    site, folder = tmp_path_factory.mktemp("site"), tmp_path_factory.mktemp("empty")
-    assert execute(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", site, cwd=ROOT).status == 0
-    zipfile.ZipFile(next(site.glob("*.whl"))).extractall(site)
-    where = "import workbench.data.catalogue as c; print(c.DATASETS)"
-    assert execute(sys.executable, "-c", where, cwd=folder, PYTHONPATH=str(site)).out.startswith(str(site))
-    return folder, execute(sys.executable, "-m", "workbench", "run", "--json", cwd=folder, PYTHONPATH=str(site)).json
 
 
 def test_run_fits_and_tracks_every_study(after_run):

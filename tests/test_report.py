@@ -86,12 +86,13 @@ def assert_gives_a_campaigns_correlation(section, folder):
         assert worked_through(section, point)[-1] == pytest.approx(expected)
 
 
+@pytest.mark.xdist_group("installed")
 @pytest.mark.parametrize("study", [*shipped_names(STUDIES), *shipped_names(CAMPAIGNS)])
-def test_a_shipped_report_can_be_worked_through_and_fits_the_page(study, tab):
-    results = workbench.run(study, out="results", trials=0, jobs=1).results
-    report = Path("results", study, "report.html")
+def test_a_shipped_report_can_be_worked_through_and_fits_the_page(study, tab, after_run):
+    results = [result for result in after_run[1] if result["study"] == study]
+    report = after_run[0] / "results" / study / "report.html"
     sections = of_class(read(report), "worked")
-    assert {section.get("data-target") for section in sections} >= {result.target for result in results}
+    assert {section.get("data-target") for section in sections} >= {result["target"] for result in results}
     for section in sections:
         if candidate := section.get("data-model"):
             assert_gives_the_models_numbers(section, workbench.load(report.parent, candidate=candidate))
