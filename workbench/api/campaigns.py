@@ -20,7 +20,7 @@ from ..runtime import Model, dumps
 from ..study import Scheduler
 from ..tracking.recording import Recording
 from .folders import check_free, write_folder
-from .keywords import checks_keywords
+from .keywords import Names, Pairs, Place, checks_keywords
 from .preparing import Task
 from .progress import Progress, announce, counter
 from .reducing import reduce_sheet
@@ -29,9 +29,6 @@ from .studies import data_name, fit_tasks, folder_name
 
 __all__ = ["Campaign", "campaign", "campaign_study", "conduct_campaign", "is_campaign", "load_campaign"]
 
-Names = str | Sequence[str]  # a list, or "a,b" as on the command line
-Pairs = Mapping[str, Any] | str | Sequence[str]  # a dict, or "a=1,b=2"
-Place = str | PathLike[str]
 REDUCE_OPTIONS = (
     "define",
     "unit",

@@ -1,6 +1,6 @@
 """`fit`: models of one column of a table, scored on left-out geometries."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from os import PathLike, fspath
 from pathlib import Path
@@ -11,16 +11,12 @@ from ..runtime import Model
 from ..study import FitResult, FitSpec, Scheduler, make_spec
 from ..tracking.aliases import split_alias
 from ..tracking.recording import register_recorded
-from .keywords import checks_keywords
+from .keywords import Names, Pairs, Place, checks_keywords
 from .preparing import prepared
 from .progress import Progress
 from .result import Result
 from .stored import from_mlflow, is_recorded
 from .studies import fit_targets, study_of
-
-Names = str | Sequence[str]  # a list, or "a,b" as on the command line
-Pairs = Mapping[str, Any] | str | Sequence[str]  # a dict, or "a=1,b=2"
-Place = str | PathLike[str]
 
 
 @checks_keywords

@@ -1,6 +1,6 @@
 """`inspect`: what each column of a table is taken to be, and why."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
@@ -13,11 +13,8 @@ from ..runtime.rows import as_lists
 from ..schema import Dataset, bind
 from ..study.spec import make_spec
 from ..tables.writing import refuse_to_replace, write_table
-from .keywords import checks_keywords
+from .keywords import Names, Pairs, checks_keywords
 from .reading import wishes_of, with_defaults
-
-Names = str | Sequence[str] | None
-Pairs = Mapping[str, Any] | Sequence[str] | str | None
 
 
 @checks_keywords
@@ -25,16 +22,16 @@ def inspect(
     data: Any,
     target: str | None = None,
     *,
-    inputs: Names = None,
-    group: Names = None,
+    inputs: Names | None = None,
+    group: Names | None = None,
     family: str | None = None,
     uncertainty: str | None = None,
     friction: str | None = None,
     origin: str | None = None,
-    where: Pairs = None,
-    define: Pairs = None,
-    unit: Pairs = None,
-    ignore: Names = None,
+    where: Pairs | None = None,
+    define: Pairs | None = None,
+    unit: Pairs | None = None,
+    ignore: Names | None = None,
     leave_out: str | Sequence[int] | None = None,
     sheet: str | None = None,
     encoding: str | None = None,

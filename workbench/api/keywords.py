@@ -1,12 +1,16 @@
-"""A helpful error for a misspelt keyword."""
+"""The kinds of keyword that several functions take, and a helpful error for a misspelt one."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from functools import wraps
-from typing import ParamSpec, TypeVar
+from os import PathLike
+from typing import Any, ParamSpec, TypeVar
 
 from ..physics import InputError, unknown
 
+Names = str | Sequence[str]  # a list, or "a,b" as on the command line
+Pairs = Mapping[str, Any] | str | Sequence[str]  # a dict, or "a=1,b=2"
+Place = str | PathLike[str]
 Parameters = ParamSpec("Parameters")
 Returned = TypeVar("Returned")
 

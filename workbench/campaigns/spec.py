@@ -7,21 +7,14 @@ from typing import Annotated, Any, Literal, NamedTuple
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat
 
 from ..data.catalogue import CAMPAIGNS, locate, read_toml, shipped_names
+from ..data.validating import validated
 from ..physics import InputError
-from ..runtime.rows import split_assignments
-from ..study.spec import Names, RowNumbers, validated
+from ..study.spec import PAIRS, Names, RowNumbers
 
 KIND = "campaign"
 COLUMN_WIDTHS = {"single": 90.0, "double": 190.0}  # mm
 # Any of these means that the sheet is to be reduced, even if it also holds results of its own.
 RIG_OPTIONS = ("rig", "heat", "wilson", "exponent", "error", "repeats")
-
-
-def _pairs(value: Any) -> Any:
-    texts = [value] if isinstance(value, str) else value
-    if not isinstance(texts, list | tuple):
-        return value
-    return split_assignments([part for text in texts for part in str(text).split(",") if part.strip()])
 
 
 def _percentages(value: Any) -> Any:
@@ -38,7 +31,7 @@ def _fraction(value: Any) -> Any:
     return 1 / 3 if value == "1/3" else value
 
 
-Pairs = Annotated[dict[str, str | float | list[str]], BeforeValidator(_pairs)]
+Pairs = Annotated[dict[str, str | float | list[str]], PAIRS]
 
 
 class CampaignSpec(BaseModel):
@@ -54,10 +47,10 @@ class CampaignSpec(BaseModel):
     seed: int = Field(0, ge=0, lt=2**31)
     # The sheet
     define: Pairs = {}
-    unit: Annotated[dict[str, str], BeforeValidator(_pairs)] = {}
+    unit: Annotated[dict[str, str], PAIRS] = {}
     ignore: Names = []
     leave_out: RowNumbers = []
-    where: Annotated[dict[str, str | float], BeforeValidator(_pairs)] = {}
+    where: Annotated[dict[str, str | float], PAIRS] = {}
     friction: Literal["darcy", "fanning"] | None = None
     origin: Literal["measured", "cfd", "synthetic"] = "measured"
     sheet: str | None = None

@@ -13,16 +13,19 @@ from .lab import Constants, Errors, Exponent, Fluid, Heat, Pressure, Repeats, Ri
 from .options import (
     Decimal,
     Encoding,
+    Friction,
     Ignore,
     Jobs,
     Json,
+    KeepAll,
     LeaveOut,
     NoTrack,
+    Origin,
     Seed,
     Sheet,
     Units,
+    Where,
     argument,
-    flag,
     option,
 )
 
@@ -42,7 +45,7 @@ def campaign(
     pr_exponent: Annotated[
         str | None, option("In the correlations, where Pr hardly varies. Default: 0.4, or 1/3 if laminar.", "X")
     ] = None,
-    keep_all: Annotated[bool, flag("--keep-all", "Fit every row, even one that looks mistyped.")] = False,
+    keep_all: KeepAll = False,
     fluid: Fluid = None,
     pressure: Pressure = None,
     rig: Rig = None,
@@ -54,11 +57,9 @@ def campaign(
     bands: Annotated[str | None, option("Bands in the figures, in percent, as in 5,10.", "A,B")] = None,
     style: Annotated[str | None, option("A Matplotlib style file, or a style's name.", "FILE")] = None,
     width: Annotated[str | None, option("Of the figures. Default: single, which is 90 mm.", "single|double|MM")] = None,
-    friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
-    origin: Annotated[
-        str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
-    ] = None,
-    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    friction: Friction = None,
+    origin: Origin = None,
+    where: Where = None,
     unit: Units = None,
     ignore: Ignore = None,
     leave_out: LeaveOut = None,

@@ -11,16 +11,23 @@ from . import summaries
 from .console import near, print_json, progress_bars, say, tell, warn
 from .options import (
     Decimal,
+    Definitions,
     Encoding,
+    Friction,
+    Group,
     Ignore,
+    Inputs,
     Jobs,
     Json,
+    KeepAll,
     LeaveOut,
     NoTrack,
+    Origin,
     SchedulerAddress,
     Seed,
     Sheet,
     Units,
+    Where,
     argument,
     flag,
     option,
@@ -91,13 +98,9 @@ def fit(
     context: typer.Context,
     data: Annotated[str, argument("DATA", "A spreadsheet or text file, or a curated data set.")],
     target: Annotated[str, option("The column to predict.", "COL")],
-    define: Annotated[
-        list[str] | None, argument("[NAME=VALUE]...", "What the table lacks, as in d=7mm, or NAME=COLUMN.")
-    ] = None,
-    inputs: Annotated[str | None, option("The columns to predict it from. Default: inferred.", "A,B")] = None,
-    group: Annotated[
-        str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
-    ] = None,
+    define: Definitions = None,
+    inputs: Inputs = None,
+    group: Group = None,
     family: Annotated[
         str | None, option("Such as wire-coil, twisted-tape or pipe, or your own FILE.toml.", "NAME")
     ] = None,
@@ -119,14 +122,12 @@ def fit(
         str | None, option("Weight rows by this column of the target's uncertainties.", "COL")
     ] = None,
     robust: Annotated[bool, flag("--robust", "Give outliers less weight.")] = False,
-    friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
-    origin: Annotated[
-        str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
-    ] = None,
-    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    friction: Friction = None,
+    origin: Origin = None,
+    where: Where = None,
     ignore: Ignore = None,
     leave_out: LeaveOut = None,
-    keep_all: Annotated[bool, flag("--keep-all", "Fit every row, even one that looks mistyped.")] = False,
+    keep_all: KeepAll = False,
     plain: Annotated[str | None, option("The plain tube's label, or none. Default: inferred.", "LABEL")] = None,
     synthetic: Annotated[int | None, option("Add this many rows from the family's model to the training.", "N")] = None,
     pick: Annotated[int | None, option("Take the symbolic formula of this complexity.", "N")] = None,

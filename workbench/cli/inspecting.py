@@ -4,28 +4,38 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, print_json, records, say, tell, warn
-from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, option
+from .options import (
+    Decimal,
+    Definitions,
+    Encoding,
+    Friction,
+    Group,
+    Ignore,
+    Inputs,
+    Json,
+    LeaveOut,
+    Origin,
+    Sheet,
+    Units,
+    Where,
+    argument,
+    option,
+)
 
 MOST_PRINTED_GEOMETRIES = 20
 
 
 def inspect(
     data: Annotated[str, argument("DATA", "A text file or a workbook, or a curated data set.")],
-    define: Annotated[
-        list[str] | None, argument("[NAME=VALUE]...", "What the table lacks, as in d=7mm, or NAME=COLUMN.")
-    ] = None,
+    define: Definitions = None,
     target: Annotated[str | None, option("Decide as a fit of this column would.", "COL")] = None,
-    inputs: Annotated[str | None, option("The columns to predict it from. Default: inferred.", "A,B")] = None,
-    group: Annotated[
-        str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
-    ] = None,
+    inputs: Inputs = None,
+    group: Group = None,
     family: Annotated[str | None, option("Look for this family's inputs. It needs --target.", "NAME")] = None,
     uncertainty: Annotated[str | None, option("The column of the target's uncertainties.", "COL")] = None,
-    friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
-    origin: Annotated[
-        str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
-    ] = None,
-    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    friction: Friction = None,
+    origin: Origin = None,
+    where: Where = None,
     unit: Units = None,
     ignore: Ignore = None,
     leave_out: LeaveOut = None,

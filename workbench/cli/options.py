@@ -33,6 +33,15 @@ Units = Annotated[
 ]
 Ignore = Annotated[str | None, option("Columns to leave unused.", "A,B")]
 LeaveOut = Annotated[str | None, option("Rows to leave out, by their numbers in the file.", "12,41")]
+Where = Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")]
+Friction = Annotated[str | None, option("What a column called f holds.", "darcy|fanning")]
+Origin = Annotated[str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")]
+KeepAll = Annotated[bool, flag("--keep-all", "Fit every row, even one that looks mistyped.")]
+Group = Annotated[str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")]
+Inputs = Annotated[str | None, option("The columns to predict it from. Default: inferred.", "A,B")]
+Definitions = Annotated[
+    list[str] | None, argument("[NAME=VALUE]...", "What the table lacks, as in d=7mm, or NAME=COLUMN.")
+]
 Jobs = Annotated[int, option("How many processes fit at once. Default: one for each core.", "N")]
 SchedulerAddress = Annotated[str | None, option("Run the tasks on this Dask cluster.", "ADDRESS")]
 NoTrack = Annotated[bool, flag("--no-track", "Do not record the run in MLflow.")]

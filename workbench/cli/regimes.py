@@ -5,7 +5,21 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, command_line, near, print_json, save_rows, say, table, tell, warn
-from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, option
+from .options import (
+    Decimal,
+    Definitions,
+    Encoding,
+    Group,
+    Ignore,
+    Json,
+    LeaveOut,
+    Origin,
+    Sheet,
+    Units,
+    Where,
+    argument,
+    option,
+)
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
@@ -13,20 +27,14 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 def regimes(
     data: Annotated[str, argument("DATA", "A table of friction against Re, or a curated data set.")],
     target: Annotated[str, option("The column of the friction factor, Darcy or Fanning.", "COL")],
-    define: Annotated[
-        list[str] | None, argument("[NAME=VALUE]...", "What the table lacks, as in d=7mm, or NAME=COLUMN.")
-    ] = None,
-    group: Annotated[
-        str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
-    ] = None,
+    define: Definitions = None,
+    group: Group = None,
     family: Annotated[
         str | None, option("The tubes' family, to read them by, or none. Default: wire-coil, if it fits.", "NAME")
     ] = None,
-    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
+    where: Where = None,
     friction: Annotated[str | None, option("What a column called f holds. It moves no limit.", "darcy|fanning")] = None,
-    origin: Annotated[
-        str | None, option("Of rows with no origin column. Default: measured.", "measured|cfd|synthetic")
-    ] = None,
+    origin: Origin = None,
     unit: Units = None,
     ignore: Ignore = None,
     leave_out: LeaveOut = None,

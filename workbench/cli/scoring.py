@@ -5,7 +5,21 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from .console import cell, near, print_json, say, table, tell, warn
-from .options import Decimal, Encoding, Ignore, Json, LeaveOut, Sheet, Units, argument, assignments, option
+from .options import (
+    Decimal,
+    Encoding,
+    Friction,
+    Group,
+    Ignore,
+    Json,
+    LeaveOut,
+    Sheet,
+    Units,
+    Where,
+    argument,
+    assignments,
+    option,
+)
 
 MOST_GEOMETRIES = 30  # on the screen; the file has all
 
@@ -21,11 +35,9 @@ def score(
             "and what the table lacks, as in Pr=0.7.",
         ),
     ] = None,
-    group: Annotated[
-        str | None, option("The column, or columns, that name each geometry. Default: inferred.", "COL")
-    ] = None,
-    where: Annotated[list[str] | None, option("Use only the rows with this value.", "COL=VALUE")] = None,
-    friction: Annotated[str | None, option("What a column called f holds.", "darcy|fanning")] = None,
+    group: Group = None,
+    where: Where = None,
+    friction: Friction = None,
     unit: Units = None,
     ignore: Ignore = None,
     leave_out: LeaveOut = None,

@@ -20,7 +20,7 @@ def _split(value: Any) -> Any:
 def _pairs(value: Any) -> Any:
     """A dict, from the command line's "a=1,b=2" or several of those."""
     texts = [value] if isinstance(value, str) else value
-    if not isinstance(texts, list):
+    if not isinstance(texts, list | tuple):
         return value
     return split_assignments([part for text in texts for part in _split(str(text))])
 
@@ -30,7 +30,7 @@ def _limits(value: Any) -> Any:
     return (low or "-inf", high or "inf") if colon else value
 
 
-_PAIRS = BeforeValidator(_pairs)
+PAIRS = BeforeValidator(_pairs)
 Names = Annotated[list[str], BeforeValidator(_split)]
 RowNumbers = Annotated[list[int], BeforeValidator(lambda value: [value] if isinstance(value, int) else _split(value))]
 
@@ -46,18 +46,18 @@ class FitSpec(BaseModel):
     form: str | None = None
     refit: str | None = None
     prior: str | None = None
-    start: Annotated[dict[str, FiniteFloat], _PAIRS] = {}
-    fix: Annotated[dict[str, FiniteFloat], _PAIRS] = {}
-    bounds: Annotated[dict[str, Annotated[tuple[float, float], BeforeValidator(_limits)]], _PAIRS] = {}
+    start: Annotated[dict[str, FiniteFloat], PAIRS] = {}
+    fix: Annotated[dict[str, FiniteFloat], PAIRS] = {}
+    bounds: Annotated[dict[str, Annotated[tuple[float, float], BeforeValidator(_limits)]], PAIRS] = {}
     loss: Literal["log", "absolute"] | None = None
     uncertainty: str | None = None
     robust: bool = False
     keep_all: bool = False  # fit every row, even one that looks mistyped
     friction: Literal["darcy", "fanning"] | None = None
     origin: Literal["measured", "cfd", "synthetic"] = "measured"
-    where: Annotated[dict[str, str | float], _PAIRS] = {}
-    define: Annotated[dict[str, str | float], _PAIRS] = {}  # constants, and other names for columns
-    unit: Annotated[dict[str, str], _PAIRS] = {}  # units that the sheet lacks
+    where: Annotated[dict[str, str | float], PAIRS] = {}
+    define: Annotated[dict[str, str | float], PAIRS] = {}  # constants, and other names for columns
+    unit: Annotated[dict[str, str], PAIRS] = {}  # units that the sheet lacks
     ignore: Names = []  # columns to leave unused
     leave_out: RowNumbers = []
     plain: str | None = None  # the label of the plain tube's rows; "none" turns the search for them off
