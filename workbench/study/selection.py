@@ -18,7 +18,7 @@ MOST_GIVEN_UP = 1.25  # times the lowest error: what simplicity may cost, howeve
 ENOUGH_GEOMETRIES = 9
 INDISTINGUISHABLE = 0.005  # percent
 
-FoldErrors = Mapping[str, np.ndarray]  # each model's mean error in each fold, simplest model first
+FoldErrors = Mapping[str, np.ndarray]  # by fold, weighted so that their mean is cv_mape; the simplest model first
 
 
 def _chance(errors: np.ndarray, others: np.ndarray) -> float:
@@ -128,7 +128,7 @@ class Contest:
         errors = {}
         for outcome in outcomes:
             by_row = np.nan_to_num(np.abs(percent_errors(outcome.judged[self.scored], self.sample.y)), nan=FAILED)
-            errors[outcome.name] = np.array([by_row[fold].mean() for fold in self.folds])
+            errors[outcome.name] = np.array([by_row[fold].sum() for fold in self.folds]) * len(self.folds) / len(by_row)
         return errors
 
     def _is_sane(self, outcome: Outcome) -> bool:

@@ -41,7 +41,7 @@ def _judged(formula: Formula, sample: Sample, judge: Judge) -> Entry | None:
 
 def is_borne_out(law: Entry, taught: Entry, sample: Sample, judge: Judge) -> bool:
     """Whether a law predicts left-out geometries better than the taught formula is expected to."""
-    if law.bends != NO_BENDS and judge.geometries.spare <= sum(law.bends):
+    if law.bends != NO_BENDS and judge.geometries.spare <= law.bends.of_level:
         return False  # it can meet these few geometries whatever it does between them
     objective = Objective(law.formula.expr, sample, {})
     theta = np.array([law.formula.values[name] for name in objective.names])
