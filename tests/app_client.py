@@ -13,6 +13,7 @@ from urllib.parse import unquote, urlencode
 import uvicorn
 
 from workbench.app.folder import Folder
+from workbench.app.guards import Guards
 from workbench.app.jobs import Jobs
 from workbench.app.server import create_app
 
@@ -91,7 +92,7 @@ def app_in_a_thread(root):
         port, jobs = listener.getsockname()[1], Jobs(Folder(root))
         at_exit.callback(jobs.close)
         config = uvicorn.Config(
-            create_app(Folder(root), jobs, port, at_exit), log_config=None, lifespan="off", ws="none"
+            Guards(create_app(Folder(root), jobs, at_exit), port), log_config=None, lifespan="off", ws="none"
         )
         server = uvicorn.Server(config)
         thread = threading.Thread(target=server.run, args=([listener],))

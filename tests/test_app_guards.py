@@ -1,18 +1,22 @@
 """What the app turns away. Every request goes to the test's own server, on loopback."""
 
 import io
+import shutil
 import socket
 import zipfile
 from pathlib import Path
 
 import pytest
 from app_client import app_in_a_thread
-from conftest import power_law_rows
+from conftest import ROOT, power_law_rows
 from hypothesis import given
 from hypothesis import strategies as st
 
 import workbench
-from workbench.app.folder import safe_stem
+from workbench import InputError
+from workbench.api import command_text
+from workbench.api.command_text import as_words, command_line, fit_in_flags
+from workbench.app.folder import Folder, safe_stem
 from workbench.app.guards import MAX_UPLOAD_BYTES
 from workbench.runtime import dumps
 
@@ -148,6 +152,7 @@ def test_no_field_takes_a_path(app):
     "lines",
     [
         'data = "../../private.csv"',
+        'data = "../private"',
         'data = "../sheets/rows.csv"\nfamily = "../../family.toml"',
         'data = "../sheets/rows.csv"\nprior = "../elsewhere"',
     ],
@@ -156,6 +161,26 @@ def test_a_study_file_that_points_outside_is_neither_shown_nor_run(app, lines):
     (app.root / "studies" / "by-hand.toml").write_text(f'{lines}\ntarget = "Re"\n')
     for answer in (app.get("/sheets/by-hand"), app.post("/sheets/by-hand/run")):
         assert answer.status == 404 and "outside the folder" in answer.text and "private_column" not in answer.text
+
+
+def test_a_family_file_in_the_folder_is_named_from_the_study(app):
+    shutil.copy(ROOT / "experiments" / "families" / "strip-fin.toml", app.root / "fins.toml")
+    folder = Folder(app.root)
+    folder.check_choices({"data": "../sheets/rows.csv", "family": "../fins.toml"})
+    with pytest.raises(InputError, match=r"as in \.\./fins\.toml"):
+        folder.check_choices({"data": "../sheets/rows.csv", "family": "fins.toml"})
+
+
+def test_a_study_file_with_an_odd_name_leaves_the_first_page_standing(app):
+    (app.root / "studies" / "run 12:30.toml").write_text('data = "../sheets/rows.csv"\n')
+    assert app.get("/").status == 200
+
+
+def test_a_shown_command_keeps_users_text_as_text(monkeypatch):
+    assert as_words({"define": {"-dp/dx": 3}, "target": "f"}) == ["--target", "f", "--", "-dp/dx=3"]
+    monkeypatch.setattr(command_text, "IS_WINDOWS", True)
+    assert command_line("fit", "a.csv", "C*Re^a", "A&B") == 'workbench fit a.csv "C*Re^a" "A&B"'
+    assert not fit_in_flags({"plain": "%PATH%"}) and fit_in_flags({"error": {"dp": "1%"}})
 
 
 def test_links_that_lead_outside_are_not_followed(app):

@@ -11,7 +11,7 @@ from workbench.models.sample import plain_sample
 from workbench.physics import CORRELATIONS, FAMILIES
 from workbench.physics.limits import Limits, Shift
 
-# Pairs of p/d and e/d in each of the wire-coil paper's classes.
+# Pairs of p/d and e/d in each of the classes of García et al. (2022).
 THIN = ((0.8, 0.075), (0.9, 0.095), (1.0, 0.072), (1.1, 0.085), (1.2, 0.098), (1.25, 0.08))
 THICK = ((1.0, 0.2), (1.1, 0.2), (1.25, 0.2), (1.4, 0.2), (1.5, 0.2))
 LOW = ((0.35, 0.075), (0.4, 0.09), (0.45, 0.1), (0.5, 0.1), (0.5, 0.12))
@@ -20,7 +20,7 @@ EQUATIONS = {THIN: ("1.2", "1.9"), THICK: ("1.3", "1.10"), LOW: ("1.1", "1.8"), 
 
 
 def published_limits(p_d, e_d):
-    """Equations 2 and 3 of the paper."""
+    """Equations 2 and 3 of García et al. (2022)."""
     return 5.710 * p_d**-2.407 + 144.229 * p_d**-0.167 * e_d**-0.575, -347.213 + 2633.779 * p_d**0.206
 
 

@@ -7,18 +7,20 @@ results/    a new folder for each fit or campaign
 """
 
 import itertools
+import os
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
-from ..data.catalogue import read_toml
+from ..data.catalogue import DATASETS, read_toml, shipped_names
 from ..physics import InputError
 
 SHEETS, STUDIES, RESULTS, RUNNING = "sheets", "studies", "results", ".running"
 SHEET_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".lvm", ".out", ".xy", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 FILE_OPTIONS = ("data", "family", "refit", "prior", "style")  # the keys of a study file that can name a file
+TRACKING_FILES = ("mlflow.db", "mlartifacts")
 LONGEST_NAME = 50
 WINDOWS_DEVICES = re.compile(r"(?i)con|prn|aux|nul|com\d|lpt\d")
 
@@ -68,6 +70,7 @@ class Folder:
     def listed(self, pattern: str) -> list[Path]:
         """The files that match, newest first."""
         found = [path for path in self.root.glob(pattern) if self.holds(path) and path.is_file()]
+        found = [path for path in found if not re.search(r"[\\:]", path.relative_to(self.root).as_posix())]
         return sorted(found, key=lambda path: path.stat().st_mtime, reverse=True)
 
     def loose_sheets(self) -> list[str]:
@@ -106,12 +109,26 @@ class Folder:
         return options
 
     def check_choices(self, options: dict[str, Any]) -> None:
-        """A file that a study names is sought beside the study file, and all but its data also in the folder."""
+        """A file that a study names must lie in the folder, wherever a reader might seek it."""
         for key in FILE_OPTIONS:
             name = str(options.get(key, ""))
-            places = [self.root / STUDIES / name] + [self.root / name] * (key != "data")
-            if ":/" in name or not all(map(self.holds, places)):
+            beside = self.root / STUDIES / name
+            if os.path.exists(beside):  # noqa: PTH110  (Path.exists raises for a formula too long to be a name)
+                is_inside = self.holds(beside) and (name.startswith("../") or self.holds(self.root / name))
+            elif key == "data":  # without a suffix it would be sought in the working folder
+                is_inside = self.holds(beside) and (bool(beside.suffix) or name in shipped_names(DATASETS))
+            else:
+                is_inside = self.holds(beside) and self.holds(self.root / name)
+                if name.endswith(".toml") and is_inside:
+                    raise InputError(f"There is no file {name}. Name it from {STUDIES}/, as in ../{Path(name).name}.")
+            if ":/" in name or not is_inside:
                 raise NotHere(f"The {key} of this study lies outside the folder, where the app does not read.")
+
+    def tracked(self) -> Path:
+        """The folder, once it is sure that MLflow's files in it are no links that lead out."""
+        for name in TRACKING_FILES:
+            self.place(name)
+        return self.root
 
     def reserve_result(self, study: str, taken: Collection[str]) -> Path:
         """A copy of the study file as it is now, under the name of a results folder that is not taken."""

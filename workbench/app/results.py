@@ -10,7 +10,7 @@ from urllib.parse import quote
 from fastapi import APIRouter, Request
 from starlette.responses import FileResponse, HTMLResponse, JSONResponse, Response
 
-from ..api.command_text import command_line
+from ..api.command_text import as_words, command_line
 from ..api.exporting import export_file, export_formats
 from ..export.examples import typical_point
 from ..formula.symbols import known_as, meaning
@@ -110,7 +110,7 @@ def predict(request: Request, name: str) -> Response:
             (answer,) = to_records(model.predict(**given))
         except InputError as error:
             problem = beside_its_field(str(error), fields)
-    command = command_line("predict", f"{RESULTS}/{name}", *(f"{key}={value}" for key, value in given.items()))
+    command = command_line("predict", f"{RESULTS}/{name}", *as_words({"define": given}))
     units = {fit.target: fit.document.get("unit", "") for fit in model.fits}
     outputs = [(output, meaning(output), units.get(output, "")) for output in model.outputs]
     warnings = [text for fit in model.fits for text in fit.document["provenance"].get("warnings", [])]

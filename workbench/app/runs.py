@@ -23,7 +23,7 @@ router = APIRouter()
 def _runs(folder: Folder) -> list[dict[str, Any]]:
     """Each with `result`, the name of its results folder if that is still here."""
     here = {path.name for path in result_folders(folder)}
-    runs = history.run_records(limit=LISTED, folder=folder.root)
+    runs = history.run_records(limit=LISTED, folder=folder.tracked())
     for run in runs:
         name = PurePath(run["out"] or "").name
         run["result"] = name if name in here else None
@@ -61,7 +61,7 @@ def compare(request: Request, run: Annotated[list[str] | None, Query()] = None) 
     if len(compared) < 2:
         return _runs_page(request, ticked, errors={"run": "Tick two runs, or more."})
     ids = [found["run_id"] for found in compared]
-    table = history.compare(*ids, folder=folder.root)
+    table = history.compare(*ids, folder=folder.tracked())
     comparison = {"runs": compared, "rows": dict(table.iterrows()), "warnings": table.attrs["warnings"]}
     commands = [command_line("runs", *(run_id[:SHORT_ID] for run_id in ids))]
     return _runs_page(request, ticked, comparison=comparison, commands=commands)
@@ -71,7 +71,7 @@ def compare(request: Request, run: Annotated[list[str] | None, Query()] = None) 
 def name_champion(request: Request, form: Posted) -> Response:
     run, name = text_of(form, "run"), text_of(form, "name")
     try:
-        registered = history.register(run, name, folder=folder_of(request).root)
+        registered = history.register(run, name, folder=folder_of(request).tracked())
     except InputError as error:
         is_misspelt = "--register" in str(error)
         advice = "Give a name of letters, digits and hyphens, such as tape-nusselt." if is_misspelt else str(error)
@@ -85,7 +85,7 @@ def start_mlflow(request: Request) -> Response:
     state = request.app.state
     if not (state.mlflow and state.mlflow.is_running):
         try:
-            state.mlflow = state.at_exit.enter_context(history.start_ui(folder=folder_of(request).root))
+            state.mlflow = state.at_exit.enter_context(history.start_ui(folder=folder_of(request).tracked()))
         except InputError as error:
             return _runs_page(request, errors={"mlflow": str(error)})
     return go_to("runs", "mlflow")

@@ -54,11 +54,10 @@ class Section:
             await router(scope, receive, send)
 
 
-def create_app(folder: Folder, jobs: Jobs, port: int, at_exit: ExitStack) -> FastAPI:
+def create_app(folder: Folder, jobs: Jobs, at_exit: ExitStack) -> FastAPI:
     app = FastAPI(openapi_url=None)
     app.state.folder, app.state.jobs, app.state.at_exit = folder, jobs, at_exit
     app.state.mlflow = None  # its server, once the user has asked for it
-    app.add_middleware(Guards, port=port)
     for kind in (InputError, OSError, HTTPException, Exception):
         app.add_exception_handler(kind, error_page)
     app.include_router(start.router)
@@ -99,8 +98,9 @@ def serve(
         port = listener.getsockname()[1]
         jobs = Jobs(Folder(root))
         at_exit.callback(jobs.close)
-        app = create_app(Folder(root), jobs, port, at_exit)
-        config = uvicorn.Config(app, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=2)
+        app = create_app(Folder(root), jobs, at_exit)
+        guarded = Guards(app, port)  # around it all, so that the page of a fault gets the headers too
+        config = uvicorn.Config(guarded, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=2)
         config.load()
         address = f"http://{LOOPBACK}:{port}"
         if on_ready:

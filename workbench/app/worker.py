@@ -20,7 +20,7 @@ from typing import Any, TextIO
 from ..api.progress import Cancelled
 from ..physics import InputError
 from ..tracking.background import recording_in_background
-from .folder import RESULTS, RUNNING
+from .folder import RESULTS, RUNNING, Folder
 from .wording import OWN_FAULT
 
 GRACE_SECONDS = 3  # to reach the next report of progress, and mark the tracked run
@@ -65,7 +65,9 @@ def work(root: Path, line: Line) -> None:
     while name := line.orders.get():
         study_file = root / RUNNING / f"{name}.toml"
         try:
-            results = running.run_study(study_file, root / RESULTS, folder=root, progress=line.progress)
+            results = running.run_study(
+                study_file, root / RESULTS, folder=Folder(root).tracked(), progress=line.progress
+            )
         except (InputError, OSError) as error:
             line.send(ended=True, error=str(error))
         except Exception:

@@ -1,4 +1,4 @@
-"""The wire-coil paper's method of choosing a coil for a range of Re."""
+"""The method of García et al. (2022) for choosing a wire coil for a range of Re."""
 
 from itertools import product
 from typing import Any, NamedTuple

@@ -1,4 +1,4 @@
-"""Snyman and Hay's spherical quadratic steepest descent, with penalties for constraints, as the thesis uses it."""
+"""Snyman and Hay's spherical quadratic steepest descent, with penalties for constraints, as in Panchbhaya (2020)."""
 
 from collections.abc import Callable
 

@@ -1,13 +1,13 @@
 """A model as a short LaTeX document: its equations, their ranges and their errors."""
 
 import math
-import unicodedata
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from ..formula import Expr, as_expr, column, from_program, parse, to_latex
+from ..formula.latex_characters import is_known, typeset
 from ..formula.printing import latex_text
 from ..models.published import LONGEST_PRINTED
 from ..physics import Correlation, Family
@@ -26,18 +26,6 @@ _PREAMBLE = r"""\documentclass{article}
 % Shrinks an equation that is wider than the page.
 \newcommand{\fitted}[1]{\sbox0{$\displaystyle #1$}%
   \ifdim\wd0>0.92\linewidth\resizebox{0.92\linewidth}{!}{\usebox0}\else\usebox0\fi}"""
-_GREEK = dict(
-    zip(
-        "αβγδεζηθικλμµνξπρστυφϕχψωΓΔ∆ΘΛΞΠΣΦΨΩ",
-        """alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu mu nu xi pi rho sigma tau upsilon
-        varphi phi chi psi omega Gamma Delta Delta Theta Lambda Xi Pi Sigma Phi Psi Omega""".split(),  # noqa: SIM905
-        strict=True,
-    )
-)
-_SYMBOLS = {"−": "-", "∞": r"\infty", "≤": r"\leq", "≥": r"\geq", "°": r"^\circ", "·": r"\cdot", "×": r"\times"}
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0307": ".", "\u0308": '"'}
-_ACCENTS |= {"\u030a": "r", "\u030c": "v", "\u0327": "c"}
-_KNOWN_TO_LATEX = "ßæÆøØœŒłŁıí–—‘’“”±"
 
 
 def latex_document(model: Model) -> str:
@@ -155,20 +143,6 @@ def _correlation(part: Correlation, changed: dict[str, float]) -> list[str]:
 
 def _declarations(body: str) -> list[str]:
     """Tells pdfLaTeX how to set each character beyond ASCII, as it stops at one that it does not know."""
-    unknown = sorted({char for char in body if not char.isascii()} - set(_KNOWN_TO_LATEX))
-    lines = [rf"  \DeclareUnicodeCharacter{{{ord(char):04X}}}{{{_typeset(char)}}}" for char in unknown]
+    unknown = sorted({char for char in body if not is_known(char)})
+    lines = [rf"  \DeclareUnicodeCharacter{{{ord(char):04X}}}{{{typeset(char)}}}" for char in unknown]
     return [r"\ifdefined\DeclareUnicodeCharacter", *lines, r"\fi"] if lines else []
-
-
-def _typeset(char: str) -> str:
-    plain = unicodedata.normalize("NFKD", char)
-    if char in _GREEK:
-        return rf"\ensuremath{{\{_GREEK[char]}}}"
-    if char in _SYMBOLS:
-        return rf"\ensuremath{{{_SYMBOLS[char]}}}"
-    if len(plain) == 2 and plain[0].isascii() and plain[0].isalpha() and plain[1] in _ACCENTS:
-        return rf"\{_ACCENTS[plain[1]]}{{{plain[0]}}}"
-    if plain.isascii() and plain.isalnum():
-        shift = {"<super>": "^", "<sub>": "_"}.get(unicodedata.decomposition(char).split()[0])
-        return rf"\ensuremath{{{{}}{shift}{{{plain}}}}}" if shift else plain
-    return f"[U+{ord(char):04X}]"

@@ -1,4 +1,4 @@
-"""The default wire-coil model: the paper's equations, joined so that nothing steps in Re or geometry."""
+"""The default wire-coil model: the equations of García et al. (2022), joined so that nothing steps."""
 
 from functools import partial
 

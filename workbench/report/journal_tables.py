@@ -12,20 +12,13 @@ from openpyxl.utils import get_column_letter
 from ..campaigns.findings import figure, symbol
 from ..campaigns.tables import Equation, PaperTable
 from ..formula import to_latex, to_text
+from ..formula.latex_characters import is_known, typeset
 from ..formula.printing import latex_text
 from ..formula.symbols import SYMBOLS, mathtext_symbol, spellings_of
 from ..runtime.rows import as_lists
 
 RESULTS = ("Nu", "f_darcy")  # as cells, these are shown by their symbols
 LONG_TABLE = 30  # rows; a longer table runs over pages
-_IN_LATEX = {"±": r"$\pm$", "°": r"$^\circ$", "µ": r"$\mu$", "²": "$^2$", "³": "$^3$", "×": r"$\times$"}
-_GREEK = dict(
-    zip(
-        "αβγδεηθλμνπρστφωΔ",
-        "alpha beta gamma delta epsilon eta theta lambda mu nu pi rho sigma tau phi omega Delta".split(),  # noqa: SIM905
-        strict=True,
-    )
-)
 
 
 def cell_text(value: Any, decimals: int | None = None) -> str:
@@ -130,7 +123,7 @@ def _latex_row(cells: Sequence[Any], decimals: int | None = None) -> str:
     for cell in cells:
         if isinstance(cell, Equation):
             formula = to_latex(cell.expr, spellings_of(cell.expr.names("input")))
-            texts.append(f"{_latex_header(cell.name)} $= {_with_greek(formula)}$")
+            texts.append(f"{_latex_header(cell.name)} $= {_for_pdflatex(formula)}$")
         else:
             texts.append(_latex_header(cell) if cell in RESULTS else _escaped(cell_text(cell, decimals)))
     # After the line above's \\, a [ or a * would be read as its option.
@@ -138,12 +131,12 @@ def _latex_row(cells: Sequence[Any], decimals: int | None = None) -> str:
 
 
 def _latex_header(name: str) -> str:
-    return _with_greek(mathtext_symbol(name)) if name in SYMBOLS else _escaped(name)
+    return _for_pdflatex(mathtext_symbol(name)) if name in SYMBOLS else _escaped(name)
 
 
-def _with_greek(text: str) -> str:
-    return "".join(rf"\ensuremath{{\{_GREEK[char]}}}" if char in _GREEK else char for char in text)
+def _for_pdflatex(text: str) -> str:
+    return "".join(char if is_known(char) else typeset(char) for char in text)
 
 
 def _escaped(text: str) -> str:
-    return _with_greek("".join(_IN_LATEX.get(char, char) for char in latex_text(text))).replace("–", "--")
+    return _for_pdflatex(latex_text(text).replace("±", r"$\pm$")).replace("–", "--")

@@ -13,7 +13,7 @@ from .tube_curves import TubeCurve
 
 LAMINAR_SLOPE, TURBULENT_SLOPE = -0.55, 0.05  # a curve with no bend is steeper than the first if it is laminar
 WIDE = 1.5  # an interval that spans this factor is worth more points
-AGREEMENT = 1.1  # the published limits are within this factor of the paper's own readings
+AGREEMENT = 1.1  # the published limits are within this factor of their authors' own readings
 EXPECTED_SHAPES = {"low": "abrupt", "intermediate": "smooth", "high": "smooth"}  # by TSP class
 
 
