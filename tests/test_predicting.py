@@ -2,12 +2,15 @@ import json
 import sys
 from pathlib import Path
 
+import fluids
+import numpy as np
 import pandas as pd
 import pytest
 from conftest import ROOT, execute
 from openpyxl import load_workbook
 
 import workbench
+from workbench.campaigns.spec import load_campaign
 from workbench.runtime import Fit, Model
 
 W03 = ("d=7mm", "p=7.5mm", "e=1.4mm")
@@ -93,6 +96,20 @@ def test_format_2_opens_with_a_sum_a_prior_and_a_family_of_its_own():
     assert found["gain"] == pytest.approx([10 * 0.1 + 2] * 2) and list(found["support"]) == ["data", "correlation"]
     assert (found["Re_cl"][0], found["f_darcy"][1]) == pytest.approx((1000 * 1.5 * 0.1 / 0.05, 0.5 * 0.1))
     assert "power" in workbench.export_model(model, "latex", "model.tex").read_text("utf-8")  # its short formula
+
+
+def test_format_3_opens_with_a_plain_tube_a_gap_and_an_interval_that_grows():
+    # The law is 2 Re^-0.25 p_d^-0.5. The half-width is 0.04, with 0.03 more in quadrature at the largest pitch.
+    found = workbench.load(FIXTURES / "model-format-3.json").predict(Re=[1e4, 1e4, 3.5e4], p_d=[1, 4, 2])
+    assert found["f_darcy"][:2] == pytest.approx([0.2, 0.1], rel=1e-4)
+    assert np.log(found["f_darcy_high"] / found["f_darcy"])[:2] == pytest.approx([0.04, 0.05])
+    assert found["f_ratio"][0] == pytest.approx(0.2 / (1.1 * fluids.Colebrook(1e4, 0)), rel=1e-3)
+    assert list(found["support"]) == ["correlation", "correlation", "extrapolation"]
+
+
+def test_a_format_1_campaign_file_is_read_whole():
+    spec = load_campaign(FIXTURES / "campaign-format-1.toml").spec
+    assert (spec.plain, spec.leave_out, spec.error, spec.width) == ("Plain", [9], {"dp": "1%"}, 190)
 
 
 def test_a_format_1_study_file_runs(command):
