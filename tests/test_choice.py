@@ -105,6 +105,11 @@ def test_every_model_keeps_the_usual_effect_of_a_steady_prandtl_number():
         assert cold / hot == pytest.approx(2**0.4), name
 
 
+def test_a_prandtl_number_that_was_only_assumed_stays_out_of_the_correlation():
+    rows = power_law_rows(geometries=1)[["Re", "Nu"]]
+    assert "Pr" not in workbench.fit(rows, "Nu", family="pipe", models="power-ridge", cv="none").formula
+
+
 def test_a_large_exponent_that_the_rows_show_is_not_held_small():
     rng = np.random.default_rng(0)
     gap = rng.uniform(1.04, 1.4, 20)

@@ -26,7 +26,8 @@ def average_level(sample: Sample) -> Expr:
 def held_exponents(sample: Sample) -> dict[str, float]:
     """Dittus and Boelter's exponent of Pr, where the target is Nu and the rows cannot show their own."""
     is_heat = sample.target_quantity == "Nu" and sample.is_log
-    return {"Pr": 0.4} if is_heat and any(map(sample.is_steady, sample.inputs)) else {}
+    stated = [entry for entry in sample.inputs if entry.default is None]  # an assumed Pr may not be the fluid's
+    return {"Pr": 0.4} if is_heat and any(map(sample.is_steady, stated)) else {}
 
 
 def times_held(expr: Any, sample: Sample) -> Expr:
