@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..models.candidate import Candidate, Kind
 from ..models.prior import Prior
@@ -39,7 +40,8 @@ def run_fit(
     """`prior` is the user's own. Where measured rows stand beside CFD rows, a fit of those becomes the prior."""
     scheduler = scheduler or Scheduler(1)
     problem = replace(problem, sample=replace(problem.sample, is_one_geometry=problem.geometries.in_blocks))
-    problem, suspects = without_slips(problem)
+    with threadpool_limits(1):  # on small matrices, more threads only wait for each other
+        problem, suspects = without_slips(problem)
     if problem.simulated.any():
         simulation = _compete(simulated_part(problem), name, scheduler, progress, prior)
         problem, prior = with_blocks_if_one_tube(problem), prior_from_cfd(simulation)

@@ -16,8 +16,8 @@ from ..physics import InputError
 
 CONNECT_SECONDS = 5
 # Workers take seconds to load their libraries, so they start only once this much work is seen to be left.
-WORTH_NEW_WORKERS, WORTH_RUNNING_WORKERS = 6.0, 1.0
-LOADING_SECONDS = 1.5  # of the first task's time
+WORTH_NEW_WORKERS, WORTH_RUNNING_WORKERS = 10.0, 1.0
+LOADING_SECONDS = 3.0  # of the first task's time, which also loads scikit-learn and XGBoost
 
 Task = tuple[Callable[..., Any], tuple[Any, ...]]
 
