@@ -13,10 +13,10 @@ from sklearn.gaussian_process.kernels import ConstantKernel, Matern
 
 import workbench
 from workbench.models import BlendRegressor
+from workbench.models.arranged_sample import arrange
 from workbench.models.gaussian.posterior import Posterior
 from workbench.models.gaussian.scales import LEVEL_VARIANCE, Scaled, Scales
 from workbench.models.gaussian.terms import Belief, Term
-from workbench.models.geometry_evidence import evidence_of
 from workbench.models.residual import level_prior
 from workbench.models.sample import Fitted, plain_sample, sum_node
 
@@ -37,7 +37,7 @@ def test_the_posterior_mean_matches_scikit_learn(has_own_offsets):
         sample = replace(sample, groups=tube)
         terms.append(Scaled(Term("own offset", Belief(1, 1), is_own=True), OFFSET, np.zeros((2, 0))))
         kernel += OFFSET**2 * Matern([1e12, 1e12, 1e-3], nu=2.5)
-    posterior = Posterior(evidence_of(sample, level_prior(sample), 0), Scales(terms, NOISE))
+    posterior = Posterior(arrange(sample, level_prior(sample), 0), Scales(terms, NOISE))
     asked = plain_sample({"a": np.exp(queries[:, 0]), "b": np.exp(queries[:, 1])}, np.ones(20))
     reference = GaussianProcessRegressor(kernel, alpha=NOISE**2, optimizer=None)
     reference.fit(np.c_[x, tube], np.log(y) - np.log(y).mean())

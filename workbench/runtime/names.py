@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from ..physics import InputError
 
-# A family, and a model of format 1, store no aliases. They accept these, as release 0.1.0 did. The list is closed:
+# A family, and a model of format 1, store no aliases. They have always accepted these. The list is closed:
 # a new spelling goes in the glossary, from which a fit copies it into its model.
 _ALIASES = {
     "Re": "reynolds, reynolds number, reynolds no, re number, re d",
@@ -58,12 +58,12 @@ _STANDARD |= {_words(name): name for name in _ALIASES if name != "D"}
 
 @lru_cache(maxsize=4096)
 def released_name(name: str) -> str | None:
-    """What release 0.1.0 took a name for, such as "Re" for "Reynolds number"."""
+    """What the closed list takes a name for, such as "Re" for "Reynolds number"."""
     return name if name in _ALIASES else _STANDARD.get(_words(name))
 
 
 def released_spellings(name: str) -> list[str]:
-    """The other names that release 0.1.0 accepted for an input of this name."""
+    """The other names that the closed list has for an input of this name."""
     standard = released_name(name)
     return [spelling for spelling, meant in _STANDARD.items() if meant == standard]
 

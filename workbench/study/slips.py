@@ -141,7 +141,7 @@ def _judged(sample: Sample, positions: np.ndarray) -> Slip | None:
     follows_its_curve = _leads_to_it(before) or _leads_to_it(after)
     model = Conditional(others, tuned=True)
     typed = model.check(suspect)
-    doubt = 1 + (FEW_ROWS / len(others) if is_row else FEW_GEOMETRIES / model.evidence.geometries)
+    doubt = 1 + (FEW_ROWS / len(others) if is_row else FEW_GEOMETRIES / model.arranged.geometries)
     typed = typed._replace(deviation=doubt * typed.deviation)
     if abs(typed.error) < SMALLEST_SLIP:
         return None

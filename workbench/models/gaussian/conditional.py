@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from ..arranged_sample import arrange
 from ..features import feature_matrix
-from ..geometry_evidence import evidence_of
 from ..residual import level_prior
 from ..sample import Sample
 from .scales import LEVEL_VARIANCE, most_probable_scales
@@ -31,13 +31,13 @@ class Conditional:
 
     def __init__(self, sample: Sample, tuned: bool) -> None:
         self.level = level_prior(sample)
-        self.evidence = evidence = evidence_of(sample, self.level, 0)
-        self.scales = most_probable_scales(evidence, tuned and bool(evidence.names))
-        self._groups = evidence.sample.groups
-        self._places = np.argsort(evidence.order)  # of the sample's rows among those of the evidence
-        noise = np.diag(self.scales.noise**2 / evidence.weights + 1e-6)
-        self._inverse = np.linalg.inv(self._covariance(evidence.x, self._groups, evidence.x, self._groups) + noise)
-        self._pull = self._inverse @ evidence.z
+        self.arranged = arranged = arrange(sample, self.level, 0)
+        self.scales = most_probable_scales(arranged, tuned and bool(arranged.names))
+        self._groups = arranged.sample.groups
+        self._places = np.argsort(arranged.order)  # of the sample's rows among the arranged ones
+        noise = np.diag(self.scales.noise**2 / arranged.weights + 1e-6)
+        self._inverse = np.linalg.inv(self._covariance(arranged.x, self._groups, arranged.x, self._groups) + noise)
+        self._pull = self._inverse @ arranged.z
 
     def _covariance(self, x: np.ndarray, groups: np.ndarray, other_x: np.ndarray, others: np.ndarray) -> np.ndarray:
         total = np.full((len(x), len(other_x)), LEVEL_VARIANCE)
@@ -46,7 +46,7 @@ class Conditional:
             if term.is_own:
                 part = part * (groups[:, None] == others)
             elif term.slopes:
-                part = part * ((x[:, term.slopes] / self.evidence.sizes[term.slopes] ** 2) @ other_x[:, term.slopes].T)
+                part = part * ((x[:, term.slopes] / self.arranged.sizes[term.slopes] ** 2) @ other_x[:, term.slopes].T)
             total += amplitude**2 * part
         return total
 
@@ -62,13 +62,13 @@ class Conditional:
 
     def check(self, rows: Sample) -> Check:
         """For rows that are not among the fitted ones."""
-        evidence = self.evidence
-        x = feature_matrix(dict(zip(evidence.names, evidence.exprs, strict=True)), rows) - evidence.centres
-        across = self._covariance(x, rows.groups, evidence.x, self._groups)
+        arranged = self.arranged
+        x = feature_matrix(dict(zip(arranged.names, arranged.exprs, strict=True)), rows) - arranged.centres
+        across = self._covariance(x, rows.groups, arranged.x, self._groups)
         covariance = self._covariance(x, rows.groups, x, rows.groups) - across @ self._inverse @ across.T
         noise = self.scales.noise**2 / min(1.0, rows.weights.mean()) / len(rows)
-        expected = rows.linked(self.level.values(rows)) + evidence.unit * across @ self._pull
-        errors = (rows.linked(rows.y) - expected) / evidence.unit
+        expected = rows.linked(self.level.values(rows)) + arranged.unit * across @ self._pull
+        errors = (rows.linked(rows.y) - expected) / arranged.unit
         return Check(
             predicted=np.exp(expected) if rows.is_log else expected,
             error=float(errors.mean()),

@@ -7,7 +7,7 @@ from scipy.linalg import cho_factor, cho_solve, solve_triangular
 from scipy.spatial.distance import cdist
 
 from ...formula import Expr, as_expr
-from ..geometry_evidence import Evidence
+from ..arranged_sample import ArrangedSample
 from ..sample import SYNTHETIC, formula_node
 from .scales import LEVEL_VARIANCE, Scaled, Scales
 from .terms import matern
@@ -20,9 +20,9 @@ JITTER = 1e-9
 class Curve:
     """A Matérn function, as bumps on points that cover the rows."""
 
-    def __init__(self, scaled: Scaled, evidence: Evidence) -> None:
+    def __init__(self, scaled: Scaled, arranged: ArrangedSample) -> None:
         self.directions = scaled.directions
-        positions = evidence.x @ self.directions
+        positions = arranged.x @ self.directions
         most = MOST_POINTS_ON_A_LINE if positions.shape[1] == 1 else MOST_POINTS
         self.points = _spread_out(positions, MOST_OWN_POINTS if scaled.term.is_own else most)
         among = matern(cdist(self.points, self.points, "sqeuclidean"))[0]
@@ -30,10 +30,10 @@ class Curve:
         bumps = matern(cdist(self.points, positions, "sqeuclidean"))[0]
         self.basis = solve_triangular(self.root, bumps, lower=True).T  # its coefficients are standard normal
 
-    def node(self, coefficients: np.ndarray, evidence: Evidence) -> dict[str, Any]:
+    def node(self, coefficients: np.ndarray, arranged: ArrangedSample) -> dict[str, Any]:
         return {
             "kind": "kernel",
-            "features": [evidence.linear(0.0, direction).program() for direction in self.directions.T],
+            "features": [arranged.linear(0.0, direction).program() for direction in self.directions.T],
             "length_scales": [1.0] * self.directions.shape[1],
             "points": self.points.tolist(),
             "weights": solve_triangular(self.root.T, coefficients).tolist(),
@@ -43,16 +43,16 @@ class Curve:
 class Posterior:
     """`left_out` predicts each row from the geometries of the other inner checks."""
 
-    def __init__(self, evidence: Evidence, scales: Scales) -> None:
-        self.evidence, self.scales = evidence, scales
+    def __init__(self, arranged: ArrangedSample, scales: Scales) -> None:
+        self.arranged, self.scales = arranged, scales
         self.blocks: list[tuple[float, Curve | None, int | None]] = [(LEVEL_VARIANCE**0.5, None, None)]
         own = []
         for scaled in scales.terms:
-            curve = Curve(scaled, evidence) if scaled.term.axes else None
+            curve = Curve(scaled, arranged) if scaled.term.axes else None
             if scaled.term.is_own:
                 own.append(self._basis(scaled.amplitude, curve, None))
             elif scaled.term.slopes:
-                self.blocks += [(scaled.amplitude / evidence.sizes[i], curve, i) for i in scaled.term.slopes]
+                self.blocks += [(scaled.amplitude / arranged.sizes[i], curve, i) for i in scaled.term.slopes]
             else:
                 self.blocks.append((scaled.amplitude, curve, None))
         bases = [self._basis(*block) for block in self.blocks]
@@ -60,31 +60,31 @@ class Posterior:
         shares = self._normal_equations(basis, own)
         whole = sum(shares.values())
         self.coefficients = np.split(_solved(whole), np.cumsum([part.shape[1] for part in bases])[:-1])
-        self.left_out = np.zeros(len(evidence.z))
-        for check, rows in enumerate(evidence.left_out()):
+        self.left_out = np.zeros(len(arranged.z))
+        for check, rows in enumerate(arranged.left_out()):
             others = sum(share for other, share in shares.items() if other != check)
             self.left_out[rows] = basis[rows] @ _solved(others)
 
     def _basis(self, amplitude: float, curve: Curve | None, slope: int | None) -> np.ndarray:
-        basis = amplitude * (curve.basis if curve else np.ones((len(self.evidence.z), 1)))
-        return basis if slope is None else basis * self.evidence.x[:, [slope]]
+        basis = amplitude * (curve.basis if curve else np.ones((len(self.arranged.z), 1)))
+        return basis if slope is None else basis * self.arranged.x[:, [slope]]
 
     def _normal_equations(self, basis: np.ndarray, own: list[np.ndarray]) -> dict[int, Any]:
         """Each inner check's share of them, with the target as the last row and column."""
-        evidence = self.evidence
-        precision = np.sqrt(evidence.weights)[:, None] / self.scales.noise
-        rows = np.column_stack([basis, evidence.z]) * precision
-        if evidence.curves is not None:
-            _discount_own_parts(rows, np.hstack(own) * precision, evidence.curves)
+        arranged = self.arranged
+        precision = np.sqrt(arranged.weights)[:, None] / self.scales.noise
+        rows = np.column_stack([basis, arranged.z]) * precision
+        if arranged.curves is not None:
+            _discount_own_parts(rows, np.hstack(own) * precision, arranged.curves)
         shares = {}
-        for check in np.unique(evidence.checks):
-            part = rows[evidence.checks == check]
+        for check in np.unique(arranged.checks):
+            part = rows[arranged.checks == check]
             shares[int(check)] = part.T @ part
         return shares
 
     def trend(self) -> tuple[float, np.ndarray]:
         """The level, and the slope in each feature, that remain far from the rows."""
-        level, slopes = 0.0, np.zeros(len(self.evidence.names))
+        level, slopes = 0.0, np.zeros(len(self.arranged.names))
         for (amplitude, curve, slope), coefficients in zip(self.blocks, self.coefficients, strict=True):
             if curve is None and slope is None:
                 level = amplitude * coefficients[0]
@@ -94,14 +94,14 @@ class Posterior:
 
     def nodes(self, share: float) -> list[dict[str, Any]]:
         """Predictors that add up to `share` times the mean."""
-        evidence = self.evidence
-        share *= evidence.unit
+        arranged = self.arranged
+        share *= arranged.unit
         level, slopes = self.trend()
-        nodes = [formula_node(evidence.linear(share * level, share * slopes))]
+        nodes = [formula_node(arranged.linear(share * level, share * slopes))]
         for (amplitude, curve, slope), coefficients in zip(self.blocks, self.coefficients, strict=True):
             if curve:
-                node = curve.node(share * amplitude * coefficients, evidence)
-                nodes.append(node if slope is None else _times(node, evidence.feature(slope)))
+                node = curve.node(share * amplitude * coefficients, arranged)
+                nodes.append(node if slope is None else _times(node, arranged.feature(slope)))
         return nodes
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import lapack
 from scipy.optimize import minimize
 
-from ..geometry_evidence import Evidence
+from ..arranged_sample import ArrangedSample
 from ..sample import SYNTHETIC
 from .terms import GROUP_EXPONENT, Belief, Term, matern, misfit_of_trend, terms_for
 
@@ -31,16 +31,16 @@ class Scales(NamedTuple):
     noise: float
 
 
-def most_probable_scales(evidence: Evidence, tuned: bool = True) -> Scales:
+def most_probable_scales(arranged: ArrangedSample, tuned: bool = True) -> Scales:
     """Given the rows, or unless `tuned`, given only their misfit to a power law."""
-    misfit = misfit_of_trend(evidence)
-    terms = terms_for(evidence, misfit)
+    misfit = misfit_of_trend(arranged)
+    terms = terms_for(arranged, misfit)
     beliefs = [Belief(NOISE_SHARE * misfit, NOISE_DEVIATION)]
     for term in terms:
         beliefs += _beliefs(term)
     centres, deviations = np.log([belief.median for belief in beliefs]), np.array([b.deviation for b in beliefs])
-    theta = _tuned(_Likelihood(evidence, terms, _thinned(evidence)), centres, deviations) if tuned else centres
-    scaled = [_scaled(term, own, evidence) for term, own in zip(terms, _split(theta, terms), strict=True)]
+    theta = _tuned(_Likelihood(arranged, terms, _thinned(arranged)), centres, deviations) if tuned else centres
+    scaled = [_scaled(term, own, arranged) for term, own in zip(terms, _split(theta, terms), strict=True)]
     return Scales(scaled, float(np.hypot(np.exp(theta[0]), QUIETEST)))
 
 
@@ -65,22 +65,22 @@ def _split(theta: np.ndarray, terms: list[Term]) -> list[np.ndarray]:
     return np.split(theta[1:], np.cumsum([1 + len(term.axes) for term in terms])[:-1])
 
 
-def _scaled(term: Term, theta: np.ndarray, evidence: Evidence) -> Scaled:
+def _scaled(term: Term, theta: np.ndarray, arranged: ArrangedSample) -> Scaled:
     axes = term.axes
     if term.kind == "one group":
-        directions = np.zeros((len(evidence.names), 1))
-        directions[axes, 0] = np.r_[1.0, theta[2:]] * evidence.sizes[axes[0]] / evidence.sizes[axes]
-        directions /= np.exp(theta[1]) * evidence.spans[axes[0]]
+        directions = np.zeros((len(arranged.names), 1))
+        directions[axes, 0] = np.r_[1.0, theta[2:]] * arranged.sizes[axes[0]] / arranged.sizes[axes]
+        directions /= np.exp(theta[1]) * arranged.spans[axes[0]]
     else:
-        directions = np.eye(len(evidence.names))[:, axes] / (np.exp(theta[1:]) * evidence.spans[axes])
+        directions = np.eye(len(arranged.names))[:, axes] / (np.exp(theta[1:]) * arranged.spans[axes])
     return Scaled(term, float(np.exp(theta[0])), directions)
 
 
-def _thinned(evidence: Evidence) -> np.ndarray:
-    rows = len(evidence.z)
+def _thinned(arranged: ArrangedSample) -> np.ndarray:
+    rows = len(arranged.z)
     wanted = MOST_ROWS
-    if evidence.curves is not None:
-        wanted = int(np.clip(ROWS_PER_GEOMETRY * evidence.geometries * len(evidence.along), FEWEST_ROWS, MOST_ROWS))
+    if arranged.curves is not None:
+        wanted = int(np.clip(ROWS_PER_GEOMETRY * arranged.geometries * len(arranged.along), FEWEST_ROWS, MOST_ROWS))
     if rows <= wanted:
         return np.arange(rows)
     # Steps of the golden ratio never fall into the rhythm of a test matrix.
@@ -90,20 +90,20 @@ def _thinned(evidence: Evidence) -> np.ndarray:
 class _Likelihood:
     """Minus the logarithm of the rows' probability, and its gradient in the logarithms of the scales."""
 
-    def __init__(self, evidence: Evidence, terms: list[Term], rows: np.ndarray) -> None:
-        self.evidence, self.terms = evidence, terms
-        self.x, self.z = evidence.x[rows], evidence.z[rows]
-        self.variances = 1 / evidence.weights[rows]
+    def __init__(self, arranged: ArrangedSample, terms: list[Term], rows: np.ndarray) -> None:
+        self.arranged, self.terms = arranged, terms
+        self.x, self.z = arranged.x[rows], arranged.z[rows]
+        self.variances = 1 / arranged.weights[rows]
         self.gaps = self.x.T[:, :, None] - self.x.T[:, None, :]
-        self.squares = (self.gaps / evidence.spans[:, None, None]) ** 2
+        self.squares = (self.gaps / arranged.spans[:, None, None]) ** 2
         self.factors = [self._factor(term, rows) for term in terms]
 
     def _factor(self, term: Term, rows: np.ndarray) -> np.ndarray | float:
-        if term.is_own and self.evidence.curves is not None:
-            curves = self.evidence.curves[rows]
+        if term.is_own and self.arranged.curves is not None:
+            curves = self.arranged.curves[rows]
             return 1.0 * ((curves[:, None] == curves) & (curves != SYNTHETIC))
         if term.slopes:
-            steps = self.x[:, term.slopes] / self.evidence.sizes[term.slopes]
+            steps = self.x[:, term.slopes] / self.arranged.sizes[term.slopes]
             return steps @ steps.T
         return 1.0
 
@@ -136,11 +136,11 @@ class _Likelihood:
             squares, closeness = self.squares[term.axes], np.exp(-2 * theta[1:])
             correlation, slope = matern(np.tensordot(closeness, squares, 1))
             return factor * correlation, lambda effect: closeness * np.tensordot(squares, effect * factor * slope, 2)
-        evidence, sweep, others = self.evidence, term.axes[0], term.axes[1:]
-        group = self.x @ _scaled(term, theta, evidence).directions[:, 0]
+        arranged, sweep, others = self.arranged, term.axes[0], term.axes[1:]
+        group = self.x @ _scaled(term, theta, arranged).directions[:, 0]
         gaps = group[:, None] - group
         correlation, slope = matern(gaps * gaps)
-        per_exponent = evidence.sizes[sweep] / evidence.sizes[others] / (np.exp(theta[1]) * evidence.spans[sweep])
+        per_exponent = arranged.sizes[sweep] / arranged.sizes[others] / (np.exp(theta[1]) * arranged.spans[sweep])
 
         def gradient(effect: np.ndarray) -> np.ndarray:
             pull = effect * factor * slope * gaps

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..geometry_evidence import Evidence
+from ..arranged_sample import ArrangedSample
 
 
 class Belief(NamedTuple):
@@ -33,20 +33,20 @@ OWN_OFFSET, OWN_CURVE = Belief(0.03, 0.8), Belief(0.02, 0.8)  # what rigs and wo
 SHORTEST_MISFIT = 0.01
 
 
-def misfit_of_trend(evidence: Evidence) -> float:
+def misfit_of_trend(arranged: ArrangedSample) -> float:
     """How far the rows are from a power law. The smooth parts are expected to be about that large."""
-    design = np.column_stack([np.ones(len(evidence.z)), evidence.x[:, evidence.inputs]])
-    residuals = evidence.z - design @ np.linalg.lstsq(design, evidence.z, rcond=1e-3)[0]
+    design = np.column_stack([np.ones(len(arranged.z)), arranged.x[:, arranged.inputs]])
+    residuals = arranged.z - design @ np.linalg.lstsq(design, arranged.z, rcond=1e-3)[0]
     return max(float(residuals.std()), SHORTEST_MISFIT)
 
 
-def terms_for(evidence: Evidence, misfit: float) -> list[Term]:
-    along, across = evidence.along, evidence.across
-    exponent = CORRECTION_EXPONENT if evidence.is_correction else EXPONENT
-    every_axis = list(range(len(evidence.names)))
+def terms_for(arranged: ArrangedSample, misfit: float) -> list[Term]:
+    along, across = arranged.along, arranged.across
+    exponent = CORRECTION_EXPONENT if arranged.is_correction else EXPONENT
+    every_axis = list(range(len(arranged.names)))
     terms = [Term("shared", Belief(misfit, 1.0), every_axis, Belief(1.2, 0.9))]
     if along:
-        flow_exponent = Belief(exponent, 0.7) if evidence.is_correction else FLOW_EXPONENT
+        flow_exponent = Belief(exponent, 0.7) if arranged.is_correction else FLOW_EXPONENT
         terms.append(Term("flow trend", flow_exponent, slopes=along))
     if across:
         terms.append(Term("geometry trend", Belief(exponent, 0.6), slopes=across))
@@ -59,7 +59,7 @@ def terms_for(evidence: Evidence, misfit: float) -> list[Term]:
             # Roughness, pitch and length move a transition along Re, as in Re*e/d or Re*d/L.
             Term("shifted", Belief(0.5 * misfit, 1.0), sweep + across, Belief(0.5, 0.7), kind="one group"),
         ]
-    if evidence.curves is not None:
+    if arranged.curves is not None:
         terms.append(Term("own offset", OWN_OFFSET, is_own=True))
         if along:
             terms.append(Term("own curve", OWN_CURVE, along[:1], Belief(0.6, 0.7), is_own=True))

@@ -9,9 +9,9 @@ import numpy as np
 from ...formula import Expr, column, to_latex, to_text
 from ...physics.blending import clip
 from .. import blend
+from ..arranged_sample import arrange
 from ..candidate import FitOptions
 from ..gaussian import amplitudes, posterior_of
-from ..geometry_evidence import evidence_of
 from ..inference import entry as parameter_entry
 from ..prior import Prior
 from ..residual import corrected, held_exponents, level_prior, residual_of, times_held, without_held
@@ -22,7 +22,7 @@ from .judging import MOST_COUNTED_ROWS, Entry, Judge
 from .laws import is_borne_out, searched_formulas
 from .search import Effort
 from .shapes import axes_of
-from .teaching import taught_formulas, with_lessons
+from .teaching import taught_formulas, with_made_rows
 
 EVALUATIONS = 45_000  # of a shape on the rows; Operon gets as many
 FULL, THOROUGH = Effort(EVALUATIONS, patience=3), Effort(3 * EVALUATIONS, patience=5)
@@ -63,10 +63,10 @@ def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -
     geometries, has_quirks = _geometries(whole, prior, options.seed) if has_curves else (None, False)
     judge = Judge(axes, few.linked(few.y), few.is_log, options.seed, geometries)
 
-    lessons = None
+    augmented = None
     taught: list[Entry] = []
     if few.is_log and judge.geometries.inputs:  # with no geometric input, there is nothing between the rows to teach
-        lessons, taught = _taught(whole, few, prior, judge, options)
+        augmented, taught = _taught(whole, few, prior, judge, options)
     if options.is_outsider and few.is_log:
         effort = Effort(evaluations=0, patience=0)
     elif not options.thorough and (taught or len(axes) > 1):
@@ -86,7 +86,7 @@ def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -
     if not options.is_final:  # nobody reads a fold's formula, so it needs no rounding and no intervals
         expr = chosen.formula.expr.substitute("param", chosen.formula.values)
         return Fitted(formula_node(expr), formula=expr)
-    finisher = Finisher(sample.at_most(POLISH_ROWS, options.seed), lessons, judge)
+    finisher = Finisher(sample.at_most(POLISH_ROWS, options.seed), augmented, judge)
     fitted = finisher.fitted(chosen)
     assert fitted.formula is not None
     fitted.details["front"] = finisher.described(front, chosen, fitted.formula, sample)
@@ -97,17 +97,17 @@ def _formula(whole: Sample, prior: Prior, options: FitOptions, effort: Effort) -
 
 def _geometries(sample: Sample, prior: Prior, seed: int) -> tuple[Geometries, bool]:
     """How far the rows of a geometry share their errors, and whether the curves have quirks that no law will fit."""
-    evidence = evidence_of(sample, prior, seed)
-    sizes = amplitudes(posterior_of(evidence))
+    arranged = arrange(sample, prior, seed)
+    sizes = amplitudes(posterior_of(arranged))
     noise, own_curve = sizes["noise"], sizes.get("own curve", 0.0)
     shared = sizes.get("own offset", 0.0) ** 2 + own_curve**2
-    rows_each = max(min(len(sample), MOST_COUNTED_ROWS) / evidence.geometries, 1)
+    rows_each = max(min(len(sample), MOST_COUNTED_ROWS) / arranged.geometries, 1)
     geometries = Geometries(
-        inputs=tuple(evidence.names[axis] for axis in evidence.across),
-        tested=evidence.geometries,
+        inputs=tuple(arranged.names[axis] for axis in arranged.across),
+        tested=arranged.geometries,
         rows_as_one=1 + (rows_each - 1) * shared / (shared + noise**2),
     )
-    return geometries, evidence.geometries >= ENOUGH_TO_TELL and own_curve > max(OWN_CURVE, 1.2 * noise)
+    return geometries, arranged.geometries >= ENOUGH_TO_TELL and own_curve > max(OWN_CURVE, 1.2 * noise)
 
 
 def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, options: FitOptions) -> tuple[Sample, list[Entry]]:
@@ -117,8 +117,8 @@ def _taught(whole: Sample, few: Sample, prior: Prior, judge: Judge, options: Fit
         predicted = replace(made, y=blended.predict(made))
         return (without_held(predicted) if prior.is_level else residual_of(prior, predicted)).y
 
-    lessons = with_lessons(few, teacher, judge.geometries.inputs, options.seed)
-    return lessons, taught_formulas(lessons, judge, blended.inner_miss)
+    augmented = with_made_rows(few, teacher, judge.geometries.inputs, options.seed)
+    return augmented, taught_formulas(augmented, judge, blended.inner_miss)
 
 
 def _on_prior(fitted: Fitted, sample: Sample, prior: Prior) -> Fitted:

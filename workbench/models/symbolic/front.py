@@ -27,10 +27,10 @@ def front_of(entries: list[Entry]) -> list[Entry]:
 
 
 class Finisher:
-    """Polishes and rounds formulas: those of the search on `rows`, and those that the blend taught on `lessons`."""
+    """Polishes and rounds formulas: those of the search on `rows`, and those that the blend taught on `augmented`."""
 
-    def __init__(self, rows: Sample, lessons: Sample | None, judge: Judge) -> None:
-        self.rows, self.lessons, self.judge = rows, lessons, judge
+    def __init__(self, rows: Sample, augmented: Sample | None, judge: Judge) -> None:
+        self.rows, self.augmented, self.judge = rows, augmented, judge
 
     def fitted(self, chosen: Entry) -> Fitted:
         expr, inference = self._finished(chosen)
@@ -65,7 +65,7 @@ class Finisher:
 
     def _finished(self, found: Entry) -> tuple[Expr, Inference]:
         formula = renamed(*found.formula, list(self.rows.columns))
-        taught_on = self.lessons if found.source == TAUGHT else None
+        taught_on = self.augmented if found.source == TAUGHT else None
         try:
             expr, values = tidy(formula, taught_on or self.rows)
             if self.judge.behaves(Formula(expr, {})):

@@ -17,8 +17,8 @@ from .shapes import Axis, Factor, Product, axes_of
 from .writing import Writer
 
 TAUGHT = "blend"  # as the source of a formula
-LESSONS, MOST_ROWS = 400, 300
-LESSON_WEIGHT = 3.0  # times that of all the rows
+MADE_ROWS, MOST_ROWS = 400, 300
+MADE_WEIGHT = 3.0  # times that of all the rows
 SCATTER, OVERREACH = 0.15, 0.1  # of a geometric input's span
 MOST_BENDS = 5
 SMALLEST_GAIN = 0.025  # of the expected error, for a bend of one constant
@@ -30,34 +30,34 @@ SHARPNESS = (2.0, 5.0)
 Teacher = Callable[[Sample], np.ndarray]
 
 
-def with_lessons(sample: Sample, teacher: Teacher, geometric: tuple[str, ...], seed: int) -> Sample:
+def with_made_rows(sample: Sample, teacher: Teacher, geometric: tuple[str, ...], seed: int) -> Sample:
     """The rows, and the teacher's predictions at geometries scattered around theirs. Those are no evidence."""
     rng = np.random.default_rng(seed)
     rows = sample.at_most(MOST_ROWS, seed)
-    made = sample.take(rng.integers(len(sample), size=LESSONS))
+    made = sample.take(rng.integers(len(sample), size=MADE_ROWS))
     columns = dict(made.columns)
     for spec in sorted(sample.inputs, key=lambda spec: spec.name):
         if spec.name in geometric and not spec.levels:
             seen = spec.coordinate(sample.columns[spec.name])
-            moved = spec.coordinate(columns[spec.name]) + SCATTER * np.ptp(seen) * rng.standard_normal(LESSONS)
+            moved = spec.coordinate(columns[spec.name]) + SCATTER * np.ptp(seen) * rng.standard_normal(MADE_ROWS)
             reach = OVERREACH * np.ptp(seen) if spec.offset == 0 else 0.0
             moved = moved.clip(seen.min() - reach, seen.max() + reach)
             columns[spec.name] = moved if spec.offset is None else np.maximum(np.exp(moved) - spec.offset, 0.0)
     made = replace(made, columns=columns)
-    return rows.joined(made.labelled(teacher(made), LESSON_WEIGHT * rows.weights.sum()))
+    return rows.joined(made.labelled(teacher(made), MADE_WEIGHT * rows.weights.sum()))
 
 
-def taught_formulas(lessons: Sample, judge: Judge, teachers_miss: float) -> list[Entry]:
+def taught_formulas(augmented: Sample, judge: Judge, teachers_miss: float) -> list[Entry]:
     """A power law, and then one more bend at a time. Each score is the error to expect on a new geometry."""
-    axes, is_lesson = axes_of(lessons), lessons.groups == SYNTHETIC
-    measured = {axis.name: len(np.unique(axis.x[~is_lesson])) for axis in axes}
-    descent = Descent(axes, np.log(lessons.y), lessons.weights)
+    axes, is_made = axes_of(augmented), augmented.groups == SYNTHETIC
+    measured = {axis.name: len(np.unique(axis.x[~is_made])) for axis in axes}
+    descent = Descent(axes, np.log(augmented.y), augmented.weights)
 
     def expected_error(shape: Product) -> tuple[float, float]:
         """On a new geometry, and the misfit to the rows."""
         squares = descent.residuals(shape) ** 2
-        from_teacher = np.sqrt(squares[is_lesson].mean()) / MEAN_TO_RMS
-        return float(np.hypot(teachers_miss, from_teacher)), float(squares[~is_lesson].mean())
+        from_teacher = np.sqrt(squares[is_made].mean()) / MEAN_TO_RMS
+        return float(np.hypot(teachers_miss, from_teacher)), float(squares[~is_made].mean())
 
     def entry_of(shape: Product, cost: float) -> Entry:
         formula = Writer(axes).product(shape)

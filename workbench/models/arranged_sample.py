@@ -20,7 +20,7 @@ TYPICAL_SPREAD = 0.5  # of a logarithmic target; any other is scaled to it, so t
 
 
 @dataclass(frozen=True)
-class Evidence:
+class ArrangedSample:
     """Rows stand in an order of their own, so that the order in the sheet does not matter."""
 
     sample: Sample
@@ -64,14 +64,14 @@ class Evidence:
         return reduce(add, terms, as_expr(float(level - slopes @ self.centres)))
 
 
-def evidence_of(sample: Sample, prior: Prior, seed: int) -> Evidence:
-    key = ("evidence", prior, seed)
+def arrange(sample: Sample, prior: Prior, seed: int) -> ArrangedSample:
+    key = ("arranged", prior, seed)
     if key not in sample.memo:
         sample.memo[key] = _arranged(residual_of(prior, sample.at_most(MOST_ROWS, seed)), not prior.is_level)
     return sample.memo[key]
 
 
-def _arranged(sample: Sample, is_correction: bool) -> Evidence:
+def _arranged(sample: Sample, is_correction: bool) -> ArrangedSample:
     found = features(sample)
     names, x = list(found), feature_matrix(found, sample)
     along, across = _roles(sample, x, list(input_features(sample)))
@@ -83,7 +83,7 @@ def _arranged(sample: Sample, is_correction: bool) -> Evidence:
     for spec in sample.inputs:
         if spec.name in names and spec.offset is None:
             spans[names.index(spec.name)] = sizes[names.index(spec.name)] = np.ptp(sample.columns[spec.name])
-    return Evidence(
+    return ArrangedSample(
         sample=sample,
         order=order,
         names=names,
