@@ -189,7 +189,7 @@ class FitResult:
         varied = [spec.name for spec in self.ground.inputs if spec.low < spec.high]
         geometric = len(set(varied) - set(problem.sample.flow))
         if not (problem.geometries.in_blocks or self.prior) and geometric > 2 and count < THIN_EVIDENCE * geometric:
-            notes.append(f"{count} designs in {geometric} variables are thin arranged, so this model is a weak guide")
+            notes.append(f"{count} designs in {geometric} variables are thin evidence, so this model is a weak guide")
         if self._documents.support["origin"] == "synthetic":
             notes.append("fitted to synthetic rows only")
         return notes + ([] if self.folds else ["not validated, so the interval is only the fit's own scatter"])
