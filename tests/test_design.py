@@ -112,10 +112,13 @@ def test_sqsd_cuts_a_long_step_to_the_limit():
 def test_the_next_experiment_fills_the_widest_gap():
     rows = {"Re": np.tile([1e3, 1e4, 3e4], 4), "p_d": np.repeat([1, 1.2, 1.4, 14], 3)}
     rows["Nu"] = rows["Re"] ** 0.7 * rows["p_d"] ** -0.3
-    first, second = workbench.suggest(workbench.fit(rows, "Nu", models="power"), count=2).to_dict("records")
+    model = workbench.fit(rows, "Nu", models="power").model
+    first, second = workbench.suggest(model, count=2).to_dict("records")
     # Distance alone is best served by the gap's middle, and the exponent by its far end.
     assert (1.4 * 14) ** 0.5 < first["p_d"] < 0.75 * 14
     assert first["narrowing_percent"] > second["narrowing_percent"]
+    model.fits[0].growth = None  # as in a file of format 2, whose interval knows only distance
+    assert workbench.suggest(model, count=1)["p_d"][0] == pytest.approx((1.4 * 14) ** 0.5, rel=0.15)
 
 
 def test_the_next_experiment_parts_two_inputs_that_changed_together():
